@@ -1,0 +1,3 @@
+"""Survival analysis as scikit-learn estimators."""
+
+__version__ = "0.1.0"

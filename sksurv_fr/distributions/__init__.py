@@ -1,0 +1,12 @@
+"""Families of lifetime distributions. `NAMES` lists the names that estimators accept."""
+
+from ._actuarial import Gompertz, GompertzMakeham, Pareto
+from ._base import Distribution, Parameter
+from ._exponential import Exponential, ExponentialMixture, MoverStayer, PiecewiseExponential
+from ._gamma import Gamma, GeneralizedGamma
+from ._inverse_gaussian import InverseGaussian
+from ._location_scale import LogLogistic, LogNormal, Weibull
+from ._names import NAMES
+from ._weibull_extensions import ExponentiatedWeibull, GeneralizedWeibull
+
+__all__ = ['Distribution', 'Exponential', 'ExponentialMixture', 'ExponentiatedWeibull', 'Gamma', 'GeneralizedGamma', 'GeneralizedWeibull', 'Gompertz', 'GompertzMakeham', 'InverseGaussian', 'LogLogistic', 'LogNormal', 'MoverStayer', 'NAMES', 'Parameter', 'Pareto', 'PiecewiseExponential', 'Weibull']
