@@ -71,9 +71,7 @@ def from_dates(
     if len({dates.dt.tz is None for dates in (start, end, closing) if dates is not None}) > 1:
         raise ValueError("Some dates have a time zone and others none: give all one, or none.")
     followed = end - start
-    refuse(
-        (end < start).to_numpy(), "`last_seen` is before `origin`", "Are day and month swapped?"
-    )
+    refuse((end < start).to_numpy(), "`last_seen` is before `origin`", "Are day and month swapped?")
     if closing is not None:
         allowed = closing.iloc[0] - start
         refuse(

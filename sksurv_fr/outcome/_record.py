@@ -77,12 +77,20 @@ class Record:
         left = self.left[rows]
         return Record(left, self.right[rows], entry, self.weight[rows], None, len(left))
 
-    def align(self, values: Array, name: str) -> Array:
+    def reweigh(self, weight: Array) -> "Record":
+        """Give the rows new weights, leaving out those that get zero."""
+        record = replace(self, weight=weight)
+        if weight.all():
+            return record
+        kept = np.flatnonzero(weight)
+        return replace(record.take(kept), kept=kept, n_given=len(weight))
+
+    def align(self, values: Any, name: str) -> Any:
         """Match an input with one value for each given row to the rows that were kept."""
         same_length(**{name: values, "y": range(self.n_given)})
         return values if self.kept is None else values[self.kept]
 
-    def refuse(self, bad: Array, problem: str, remedy: str) -> None:
+    def refuse(self, bad: Any, problem: str, remedy: str) -> None:
         """Raise an error that names rows by their position in the user's data."""
         if bad.any():
             positions = np.flatnonzero(bad) if self.kept is None else self.kept[bad]
@@ -218,13 +226,9 @@ def _weigh(left: Array, right: Array, entry: Array | None, sample_weight: Any) -
         "`sample_weight` is negative, missing or infinite",
         "Weights are counts.",
     )
-    record = Record(left, right, entry, weight, None, n)
-    if weight.all():
-        return record
     if not weight.any():
         raise ValueError("Every `sample_weight` is zero: at least one weight must be positive.")
-    kept = np.flatnonzero(weight)
-    return replace(record.take(kept), kept=kept, n_given=n)
+    return Record(left, right, entry, weight, None, n).reweigh(weight)
 
 
 def read_outcome(y: Any, sample_weight: Any = None, *, allow_negative: bool = False) -> Record:

@@ -1,0 +1,1 @@
+"""Machinery shared by the estimators and tests. Nothing here is public."""

@@ -1,0 +1,158 @@
+"""The information matrix of the hazard increments, held as ranges and never as a dense matrix.
+
+Each range adds weight * (sum of its increments) ** 2. In the cumulative hazards that is the
+Laplacian of a graph with one edge a range: sparse, and banded when the ranges are short.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.sparse.linalg import LinearOperator, cg
+
+from ...outcome._columns import Array
+from ..risk_sets import running_total, sum_by
+from .cells import range_sums, renumber
+
+_SOLVE_FLOPS = 3e8  # beyond these, conjugate gradients replace the exact factorisation
+_VARIANCE_FLOPS = 4e9
+_NARROW = 4
+_ANCHORS = 400
+
+
+class Information:
+    """`single` is the weight on each cell alone; the ranges [first, stop) hold several."""
+
+    def __init__(self, single: Array, first: Array, stop: Array, weight: Array):
+        n = self.n = len(single)
+        if (n + 1) ** 2 < 4 * len(first):  # many rows share a range
+            merged = sum_by(first * (n + 1) + stop, (n + 1) ** 2, weight)
+            keys = np.flatnonzero(merged)
+            (first, stop), weight = np.divmod(keys, n + 1), merged[keys]
+        alone, several = stop - first == 1, stop - first > 1
+        self.single = single + sum_by(first[alone], n, weight[alone])
+        self.first, self.stop, self.weight = first[several], stop[several], weight[several]
+
+    def restrict(self, keep: Array) -> "Information":
+        """Give the information when only the kept increments may change."""
+        position = renumber(keep)
+        return Information(
+            self.single[keep], position[self.first], position[self.stop], self.weight
+        )
+
+    def times(self, increments: Array) -> Array:
+        height = running_total(increments)
+        pull = self.weight * (height[self.stop] - height[self.first])
+        return self.single * increments + range_sums(self.first, self.stop, self.n, pull)
+
+    @cached_property
+    def diagonal(self) -> Array:
+        covered = range_sums(self.first, self.stop, self.n, self.weight)
+        return np.maximum(self.single + covered, 1e-100)
+
+    @cached_property
+    def _length(self) -> Array:
+        """The length of each edge; one that starts at zero touches the diagonal alone."""
+        return np.where(self.first > 0, self.stop - self.first, 0)
+
+    def _bandwidth(self, flops: float) -> tuple[int, bool]:
+        """Give the band to factorise, and whether it holds every edge."""
+        longest = int(self._length.max(initial=1))
+        whole = self.n * longest**2 <= flops or longest <= _NARROW
+        return (longest if whole else _NARROW), whole
+
+    def _factor(self, width: int) -> Array:
+        """Factorise the Laplacian, leaving out the off-diagonal entries beyond a band."""
+        n = self.n
+        # A trace of weight on each cell keeps it definite where increments are not identified.
+        chain = self.single + 1e-11 * self.diagonal
+        near = (self._length > 0) & (self._length <= width)
+        slots = self._length[near] * n + self.first[near] - 1
+        band = -sum_by(slots, (width + 1) * n, self.weight[near]).reshape(width + 1, n)
+        ends = sum_by(self.first, n + 1, self.weight) + sum_by(self.stop, n + 1, self.weight)
+        band[0] = ends[1:] + chain
+        band[0, :-1] += chain[1:]
+        band[1, :-1] -= chain[1:]
+        for jitter in (1e-13, 1e-9, 1e-5):
+            try:
+                return linalg.cholesky_banded(band, lower=True, check_finite=False)
+            except linalg.LinAlgError:
+                band[0] *= 1 + jitter
+        return linalg.cholesky_banded(band, lower=True, check_finite=False)
+
+    def solve(self, target: Array, rtol: float = 1e-10) -> Array:
+        """Solve for one vector, or for each column of a matrix."""
+        if not len(self.first):
+            return (target.T / self.diagonal).T
+        width, whole = self._bandwidth(_SOLVE_FLOPS)
+        factor = self._factor(width)
+
+        def banded(b: Array) -> Array:
+            load = b.copy()
+            load[:-1] -= b[1:]
+            height = linalg.cho_solve_banded((factor, True), load, check_finite=False)
+            return np.diff(height, axis=0, prepend=0.0)
+
+        if whole:
+            return banded(target)
+        matrix, guess = (
+            LinearOperator((self.n,) * 2, f, dtype=float) for f in (self.times, banded)
+        )
+        columns = target.reshape(self.n, -1).T
+        solved = [cg(matrix, b, rtol=rtol, maxiter=500, M=guess)[0] for b in columns]
+        return np.array(solved).T.reshape(target.shape)
+
+    def variances(self) -> Array:
+        """Give the variance of the cumulative hazard after each cell."""
+        if not len(self.first):
+            return np.cumsum(1 / self.diagonal)  # Greenwood's sum
+        width, whole = self._bandwidth(_VARIANCE_FLOPS)
+        local = _inverse_diagonal(self._factor(width))
+        return local if whole else local + self._far_variances(width)
+
+    def _far_variances(self, width: int) -> Array:
+        """Add what the edges beyond the band contribute, which varies smoothly along the curve.
+
+        It is the difference that they make to the inverse on a basis of hat functions.
+        """
+        n = self.n
+        angles = np.linspace(0, np.pi, _ANCHORS)
+        anchors = np.unique(np.round(n * (1 - np.cos(angles)) / 2).astype(int))
+        place = running_total(1 / self.diagonal)
+        between = np.interp(place, place[anchors], np.arange(len(anchors)))
+        low = np.minimum(between.astype(int), len(anchors) - 2)
+        share = between - low
+        entries = np.c_[1 - share, share].ravel(), np.c_[low, low + 1].ravel()
+        hats = sparse.csr_array((*entries, 2 * np.arange(n + 2)), (n + 1, len(anchors)))
+
+        def gram(a: sparse.csr_array, weight: Array, b: sparse.csr_array) -> Array:
+            return (a.T @ sparse.diags_array(weight) @ b).toarray()[1:, 1:]
+
+        steps, spans = hats[1:] - hats[:-1], hats[self.stop] - hats[self.first]
+        full = gram(steps, self.single + 1e-11 * self.diagonal, steps) + gram(
+            spans, self.weight, spans
+        )
+        far = self._length > width
+        cut = gram(hats[self.first[far]], self.weight[far], hats[self.stop[far]])
+        gain = np.pad(np.linalg.inv(full) - np.linalg.inv(full + cut + cut.T), (1, 0))
+        own, shared = np.diag(gain), np.diag(gain, 1)
+        mixed = 2 * share * (1 - share) * shared[low]
+        return ((1 - share) ** 2 * own[low] + mixed + share**2 * own[low + 1])[1:]
+
+
+def _inverse_diagonal(factor: Array) -> Array:
+    """Give the diagonal of a banded matrix's inverse from its Cholesky factor, block by block."""
+    width, n = len(factor) - 1, factor.shape[1]
+    size = max(width, 48)
+    padded = np.vstack([factor, np.zeros(n)])
+    offset = np.arange(min(size + width, n))[:, None] - np.arange(min(size, n))
+    offset[(offset < 0) | (offset > width)] = -1
+    diagonal, following = np.empty(n), np.empty((0, 0))
+    for start in range((n - 1) // size * size, -1, -size):
+        rows = min(size, n - start)
+        panel = padded[offset[: rows + len(following), :rows], start + np.arange(rows)]
+        inverse = linalg.lapack.dtrtri(panel[:rows], lower=1)[0]
+        link = panel[rows:] @ inverse
+        block = inverse.T @ inverse + link.T @ following @ link
+        diagonal[start : start + rows], following = np.diag(block), block[:width, :width]
+    return diagonal

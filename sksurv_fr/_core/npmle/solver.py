@@ -1,0 +1,172 @@
+"""Three ways up the same likelihood, all stopped by its optimality conditions."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import isotonic_regression
+
+from ...outcome._columns import Array
+from ..acceleration import accelerated
+from ..risk_sets import sum_by
+from .cells import range_sums
+from .problem import Problem, State
+
+
+def _em_step(state: State) -> State:
+    """Turnbull's self-consistency: expected events over expected survivors, cell by cell."""
+    problem, k = state.problem, state.problem.n_single
+    first, stop = problem.first[k:], problem.stop[k:]
+    events = sum_by(problem.first[:k], problem.n, problem.weight[:k])
+    survivors = problem.exposure
+    if len(first):
+        survival = np.exp(-state.height)
+        spread = (state.slopes[k:] + problem.weight[k:]) / survival[first]
+        share = np.maximum(range_sums(first, stop, problem.n, spread), 0.0)
+        events += share * survival[:-1] * -np.expm1(-state.increments)
+        later = share * survival[1:] - range_sums(first, stop, problem.n, state.slopes[k:])
+        survivors = survivors + np.maximum(later, 0.0)
+    increments = np.log1p(events / survivors)
+    return State(problem, increments) if np.isfinite(increments).all() else state
+
+
+def _accelerated_em_step(state: State) -> State:
+    def at(roots: Array) -> State:  # square roots, so that a leap cannot go negative
+        return State(state.problem, roots**2)
+
+    def update(roots: Array) -> Array:
+        return np.sqrt(_em_step(at(roots)).increments)
+
+    return at(accelerated(update, lambda roots: at(roots).value, np.sqrt(state.increments)))
+
+
+def _line_search(state: State, target: Array) -> State | None:
+    """Move towards `target` as far as the likelihood rises; None if it does not."""
+    direction = target - state.increments
+    slope = state.gradient @ direction
+    noise = 1e-14 * abs(state.value)
+    if not slope > -noise:
+        return None
+    for halvings in range(30):
+        fraction = 0.5**halvings
+        trial = State(
+            state.problem, state.increments + fraction * direction if halvings else target
+        )
+        if trial.value >= state.value + 0.1 * fraction * slope - noise:
+            return trial
+    return None
+
+
+def _minorant_step(state: State) -> State:
+    """One step of the iterative convex minorant: a diagonal Newton step, made monotone."""
+    problem, curvatures = state.problem, state.curvatures
+    ends = sum(sum_by(end, problem.n + 1, curvatures) for end in (problem.first, problem.stop))
+    weight = np.maximum(np.asarray(ends)[1:], 1e-12 * problem.total_weight)
+    target = state.height[1:] - np.diff(state.gradient, append=0.0) / weight
+    if not np.isfinite(target).all():
+        return state
+    height = np.maximum(isotonic_regression(target, weights=weight).x, 0.0)
+    return _line_search(state, np.maximum(np.diff(height, prepend=0.0), 0.0)) or state
+
+
+def _icm_step(state: State) -> State:
+    # Alone the minorant crawls among exact times, where EM is at its best (Wellner and Zhan 1997).
+    return _em_step(_minorant_step(state))
+
+
+def _candidates(state: State) -> Array:
+    """Take the support, and from each gap in it the cell that most wants mass."""
+    chosen = state.increments > 0
+    need = state.pull / state.problem.exposure
+    wanting = np.flatnonzero((need > 1 + 1e-13) & ~chosen)
+    if len(wanting):
+        gap = np.searchsorted(wanting, np.flatnonzero(chosen))
+        starts = np.unique(np.append(0, gap[gap < len(wanting)]))
+        best = np.maximum.reduceat(need[wanting], starts)
+        tops = np.flatnonzero(
+            need[wanting] == np.repeat(best, np.diff(starts, append=len(wanting)))
+        )
+        chosen[wanting[tops[np.searchsorted(tops, starts).clip(max=len(tops) - 1)]]] = True
+    return chosen
+
+
+def _newton_step(state: State) -> State:
+    """Maximise the quadratic model on a small set of cells, keeping increments non-negative."""
+    chosen = _candidates(state)
+    information = state.information(chosen)
+    now, gradient = state.increments[chosen], state.gradient[chosen]
+    free = np.ones(len(now), dtype=bool)
+    for attempt in range(30):
+        step = np.where(free, 0.0, -now)
+        if free.any():
+            remainder = gradient - information.times(step)
+            step[free] = information.restrict(free).solve(remainder[free], rtol=1e-5)
+        # Swap cells in and out at first; later only out, which cannot cycle.
+        wanted = free & (now + step > 0)
+        if attempt < 4:
+            wanted |= ~free & (gradient > information.times(step))
+        if np.array_equal(wanted, free):
+            break
+        free = wanted
+    target = np.zeros(state.problem.n)
+    target[chosen] = np.maximum(now + step, 0.0)
+    return _line_search(state, target) or _minorant_step(state)
+
+
+_STEPS: dict[str, Callable[[State], State]] = {
+    "auto": _newton_step,
+    "em": _accelerated_em_step,
+    "icm": _icm_step,
+}
+SOLVERS = tuple(_STEPS)
+
+
+def _start(problem: Problem, solver: str) -> State:
+    """Spread mass evenly over all cells or, for Newton, over a few that reach every event."""
+    chosen = np.full(problem.n, solver != "auto")
+    # The roundest binary number of each range: overlapping ranges mostly share it.
+    bits = np.frexp(problem.first ^ problem.stop)[1] - 1
+    chosen[(problem.stop >> bits << bits) - 1] = True
+    increments = np.zeros(problem.n)
+    increments[chosen] = np.log1p(1 / np.arange(chosen.sum(), 0, -1))
+    state = State(problem, increments)
+    for _ in range(1 if problem.n_single == len(problem.first) else 3):
+        state = _em_step(state)
+    return state
+
+
+def _prune(state: State) -> State:
+    """Zero the traces of mass that remain where the maximum has none."""
+    problem = state.problem
+    share = state.increments * problem.exposure / problem.total_weight
+    unwanted = 1 - state.pull / problem.exposure
+    trace = (state.increments > 0) & (share < np.where(unwanted > 1e-6, unwanted, 1e-13))
+    if not trace.any():
+        return state
+    pruned = State(problem, np.where(trace, 0.0, state.increments))
+    return pruned if pruned.value >= state.value - 1e-9 * abs(state.value) else state
+
+
+@np.errstate(all="ignore")
+def solve(
+    problem: Problem,
+    solver: str = "auto",
+    tol: float = 1e-9,
+    max_iter: int | None = None,
+    start: Array | None = None,
+) -> tuple[State, int, bool]:
+    """Climb until the maximum is within `tol` a row; give the iterations and whether it is."""
+    state = _start(problem, solver) if start is None else State(problem, start)
+    allowed = tol * problem.total_weight
+    limit = max_iter or (300 if solver == "auto" else 50_000)
+    stalls = 0
+    for iteration in range(limit):
+        if not state.rough_gap > allowed:
+            state = _prune(state)
+            if state.gap <= allowed or not np.isfinite(state.value):
+                return state, iteration, state.gap <= allowed
+        following = _STEPS[solver](state)
+        stalls = stalls + 1 if solver == "auto" and following.value <= state.value else 0
+        if following is state or stalls == 5:
+            break
+        state = following
+    return state, iteration + 1, state.gap <= allowed

@@ -1,0 +1,164 @@
+"""What the models with covariates share: reading `X`, and reporting on the coefficients."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+from sklearn.base import RegressorMixin
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils.validation import check_is_fitted
+
+from ..outcome._columns import Array
+from ..outcome._record import Record
+from .arguments import check_number, encode_labels
+from .base import SurvivalEstimator
+from .blocks import weighted_gram
+from .design import Design
+from .features import as_matrix, check_columns, feature_names
+from .limits import normal_quantile
+from .newton import Objective, Optimum
+from .risk_sets import sum_by
+
+
+def warn_if_unconverged(optimum: Optimum, names: list[str], n_columns: int) -> str:
+    """Warn of, and return, what kept a fit from converging; the first names are covariates."""
+    if optimum.converged:
+        return ""
+    loose = ", ".join(repr(names[j]) for j in optimum.loose[:6])
+    if not optimum.loose:
+        message = (
+            "The solver stopped short of the maximum: raise `max_iter` or use solver='newton'."
+        )
+    elif optimum.exhausted:
+        message = (
+            f"No optimum was reached in `max_iter` iterations: {loose} kept moving. There may be "
+            "no finite optimum; otherwise raise `max_iter`."
+        )
+    elif any(j < n_columns for j in optimum.loose):
+        message = (
+            f"The likelihood has no finite optimum in {loose}. A column may separate early events "
+            "from late ones, or mark rows with no event: remove it, or set `alpha` above 0."
+        )
+    else:
+        message = (
+            f"The likelihood has no finite optimum in {loose}: it is highest on the boundary of "
+            "the family, or the data cannot determine it. Use a smaller family."
+        )
+    warnings.warn(message, ConvergenceWarning, stacklevel=4)
+    return message
+
+
+def sandwich(bread: Array, scores: Array, record: Record, cluster: Any) -> Array:
+    """Give the robust covariance; without clusters, a row of weight 2 is two independent rows."""
+    if cluster is None:
+        return bread @ weighted_gram(scores, record.weight) @ bread
+    codes, labels = encode_labels(cluster, record, "cluster")
+    if len(labels) < 2:
+        raise ValueError("`cluster` must have at least two different values.")
+    totals = sum_by(codes, len(labels), record.weight, scores)
+    return bread @ (totals.T @ totals) @ bread
+
+
+def deviance_residuals(martingale: Array, event: Array) -> Array:
+    """Symmetrise martingale residuals."""
+    half = -martingale - special.xlogy(event, event - martingale)
+    return np.sign(martingale) * np.sqrt(2 * np.maximum(half, 0.0))
+
+
+def wald_table(coef: Array, se: Array, names: list[str], level: float) -> pd.DataFrame:
+    """Tabulate estimates with their z tests and limits; an error of zero means none is known."""
+    se = np.where(se > 0, se, np.nan)
+    z, margin = coef / se, normal_quantile(level) * se
+    columns = {"coef": coef, "se": se, "z": z, "p": 2 * special.ndtr(-np.abs(z))}
+    return pd.DataFrame(columns | {"lower": coef - margin, "upper": coef + margin}, index=names)
+
+
+class Regressor(RegressorMixin, SurvivalEstimator):
+    """An estimator with one coefficient a covariate."""
+
+    alpha: float
+    coef_: Array
+    covariance_: Array
+    _design: Design
+    _ratio_name: str | None = "hazard_ratio"
+
+    score = SurvivalEstimator.score  # not the mixin's R squared
+
+    def _matrix(self, X: Any, *, reset: bool = False) -> Array:
+        if X is None or reset or hasattr(X, "columns"):
+            check_columns(self, X, reset=reset)
+            return as_matrix(X)
+        matrix = as_matrix(X)
+        check_columns(self, matrix, reset=False)
+        return matrix
+
+    def _rows(self, X: Any) -> Array:
+        return self._matrix(X)
+
+    def _names(self) -> list[str]:
+        """Name the coefficients."""
+        return feature_names(self)
+
+    def _used_names(self) -> list[str]:
+        names = self._names()
+        return [names[j] for j in self._design.used]
+
+    def _check_record(self, record: Record) -> None:
+        """Refuse an outcome that the method cannot take."""
+
+    def _start_fit(self, X: Any, y: Any, sample_weight: Any) -> tuple[Array, Record]:
+        """Check the inputs, and find `_design`."""
+        check_number("alpha", self.alpha)
+        check_number("l1_ratio", getattr(self, "l1_ratio", 0), 0, 1)
+        matrix = self._matrix(X, reset=True)
+        record = self._read(y, sample_weight)
+        matrix = record.align(matrix, "X")
+        self._check_record(record)
+        record.require_events(type(self).__name__)
+        # A row censored at time zero says nothing, so it must not move the centre either.
+        informative = record.event | (record.left > 0)
+        self._design = Design.of(matrix, record.weight * informative, penalised=self.alpha > 0)
+        return matrix, record
+
+    def _set_coefficients(self, coef: Array, covariance: Array) -> None:
+        """Store standardised results in the user's units."""
+        self.coef_ = self._design.coefficients(coef)
+        self.covariance_ = self._design.covariance(covariance)
+
+    def _objective(self, rows: Array, record: Record) -> tuple[Objective, Array]:
+        """Give the fitted model's likelihood on some data, and the fitted point."""
+        raise ValueError(f"{type(self).__name__} has no likelihood: use wald_test.")
+
+    def _linear(self, X: Array) -> Array:
+        """Give the linear predictor, zero for the average training row."""
+        return (X - self._design.center) @ self.coef_
+
+    def _risk(self, rows: Array) -> Array:
+        return self._on_grid(lambda X, _: self._linear(X)[:, None], rows, np.zeros(1))[:, 0]
+
+    def summary(self, *, level: float = 0.95) -> pd.DataFrame:
+        """Tabulate the coefficients.
+
+        Parameters
+        ----------
+        level : float, default=0.95
+            Confidence level.
+
+        Returns
+        -------
+        DataFrame
+            ``coef``, ``se``, ``z``, ``p``, ``lower`` and ``upper`` for each covariate, and the
+            hazard or time ratio with its limits. A penalty biases the coefficients, so with
+            ``alpha > 0`` the errors, tests and limits are left missing.
+        """
+        check_is_fitted(self)
+        se = np.sqrt(np.abs(np.diag(self.covariance_))) * (self.alpha == 0)
+        table = wald_table(self.coef_, se, self._names(), level)
+        if self._ratio_name is not None:
+            with np.errstate(over="ignore"):
+                table[self._ratio_name] = np.exp(self.coef_)
+                for limit in ("lower", "upper"):
+                    table[f"{self._ratio_name}_{limit}"] = np.exp(table[limit].to_numpy())
+        return table

@@ -1,0 +1,148 @@
+"""The risk-set table: who is under observation at each time, and what happens to them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ..outcome._columns import Array
+from ..outcome._record import Record
+from ..outcome._ties import just_after, just_before, rank_times
+
+
+def sum_by(slot: Array, n_slots: int, weight: Array, X: Array | None = None) -> Array:
+    """Sum the weights, or the weighted rows of `X`, that fall in each slot."""
+    if X is None:
+        return np.bincount(slot, weight, n_slots).astype(float, copy=False)
+    scatter = sparse.csc_array((weight, slot, np.arange(len(slot) + 1)), (n_slots, len(slot)))
+    return scatter @ X
+
+
+def ratio(numerator: Any, denominator: Any) -> Array:
+    """Divide, with zero where the denominator is not positive: an empty risk set adds nothing."""
+    shape = np.broadcast_shapes(np.shape(numerator), np.shape(denominator))
+    return np.divide(numerator, denominator, out=np.zeros(shape), where=denominator > 0)
+
+
+def running_total(values: Array) -> Array:
+    """Give cumulative sums along the first axis, with a leading zero."""
+    total = np.zeros((len(values) + 1, *values.shape[1:]))
+    np.cumsum(values, axis=0, out=total[1:])
+    return total
+
+
+@dataclass(frozen=True)
+class RiskSets:
+    """Rows placed on the distinct times: row i is at risk at j if enter[i] < j <= exit[i].
+
+    With strata, `times` lists each stratum's times in turn and `stratum` says whose they are.
+    """
+
+    times: Array
+    exit: Array
+    enter: Array | None
+    stratum: Array | None = None
+
+    @classmethod
+    def of(cls, record: Record, strata: Array | None = None) -> "RiskSets":
+        ends = record.left
+        if not record.is_right_censored:
+            ends = np.where(record.event, record.right, record.left)
+        late = record.entry is not None
+        times, rank = rank_times(np.concatenate([ends, record.entry]) if late else ends)
+        stratum = None
+        if strata is not None:
+            keys = np.tile(strata, 1 + late) * len(times) + rank
+            keys, rank = np.unique(keys, return_inverse=True)
+            stratum, times = keys // len(times), times[keys % len(times)]
+        return cls(times, rank[: len(ends)], rank[len(ends) :] if late else None, stratum)
+
+    def accumulate(self, values: Array, backwards: bool = False) -> Array:
+        """Sum per-time values through time, starting afresh in each stratum."""
+        order = slice(None, None, -1 if backwards else 1)
+        if self.stratum is None:
+            return np.cumsum(values[order], axis=0)[order]
+        sums = pd.DataFrame(values[order]).groupby(self.stratum[order]).cumsum(skipna=False)
+        return sums.to_numpy(copy=True).reshape(values.shape)[order]
+
+    def leaving(self, weight: Array, X: Array | None = None) -> Array:
+        """Sum over the rows that end at each time."""
+        return sum_by(self.exit, len(self.times), weight, X)
+
+    def _from_leavers(self, leaving: Array, weight: Array, X: Array | None) -> Array:
+        if self.enter is not None:
+            leaving -= sum_by(self.enter, len(self.times), weight, X)
+        return self.accumulate(leaving, backwards=True)
+
+    def at_risk(self, weight: Array, X: Array | None = None) -> Array:
+        """Sum over the rows at risk at each time."""
+        return self._from_leavers(self.leaving(weight, X), weight, X)
+
+    def tally(self, event: Array, weight: Array, X: Array | None = None) -> tuple[Array, ...]:
+        """Sum, in one pass, over the rows at risk, the events and the censored at each time."""
+        both = sum_by(2 * self.exit + event, 2 * len(self.times), weight, X)
+        censored, events = both[::2], both[1::2]
+        return self._from_leavers(censored + events, weight, X), events, censored
+
+    def tally_groups(self, record: Record, codes: Array, k: int) -> tuple[Array, Array]:
+        """Give the numbers at risk and of events, with one column a group."""
+        size = len(self.times) * k
+        both = sum_by(2 * (self.exit * k + codes) + record.event, 2 * size, record.weight)
+        change = both[::2] + both[1::2]
+        if self.enter is not None:
+            change -= sum_by(self.enter * k + codes, size, record.weight)
+        return self.accumulate(change.reshape(-1, k), backwards=True), both[1::2].reshape(-1, k)
+
+    def while_at_risk(self, values: Array) -> Array:
+        """Sum per-time values over each row's own time at risk."""
+        total = self.accumulate(values)
+        return total[self.exit] if self.enter is None else total[self.exit] - total[self.enter]
+
+    def counts(self, record: Record) -> "Counts":
+        at_risk, events, censored = self.tally(record.event, record.weight)
+        if self.enter is not None:
+            # Subtracting entries leaves rounding where nobody survives: whole rows settle it.
+            rows_at_risk, rows_lost, _ = self.tally(record.event, np.ones(len(record)))
+            at_risk = np.where(rows_at_risk > rows_lost, at_risk, events)
+        return Counts(self.times, at_risk, events, censored)
+
+
+@dataclass(frozen=True)
+class Counts:
+    """Weighted numbers at each distinct time; an interval's event counts at its right end."""
+
+    times: Array
+    at_risk: Array
+    events: Array
+    censored: Array
+
+    @classmethod
+    def of(cls, record: Record) -> "Counts":
+        return RiskSets.of(record).counts(record)
+
+    @property
+    def observed_times(self) -> Array:
+        """The times at which a row ends, leaving out those of entries alone."""
+        return self.times[self.events + self.censored > 0]
+
+    @property
+    def hazard(self) -> Array:
+        return ratio(self.events, self.at_risk)
+
+    @property
+    def greenwood(self) -> Array:
+        """Each time's share of the variance of -log S; zero where nobody survives."""
+        return ratio(self.hazard, self.at_risk - self.events)
+
+    def at(self, times: Array) -> dict[str, Array]:
+        """Count those at risk at each time, and those who left since the time before it."""
+        distinct, position = np.unique(times, return_inverse=True)
+        passed = np.searchsorted(self.times, just_after(distinct), side="right")
+        upcoming = np.searchsorted(self.times, just_before(times))
+        return {
+            "at_risk": np.append(self.at_risk, 0.0)[upcoming],
+            "events": np.diff(running_total(self.events)[passed], prepend=0)[position],
+            "censored": np.diff(running_total(self.censored)[passed], prepend=0)[position],
+        }

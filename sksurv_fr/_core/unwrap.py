@@ -1,0 +1,63 @@
+"""Reach the survival estimator inside pipelines and fitted searches."""
+
+from typing import Any
+
+from sklearn import get_config
+from sklearn.pipeline import Pipeline
+from sklearn.utils.validation import check_is_fitted
+
+
+def _is_search(model: Any) -> bool:
+    return hasattr(model, "param_grid") or hasattr(model, "param_distributions")
+
+
+def unwrap(model: Any, X: Any = None) -> tuple[Any, Any]:
+    """Give the final estimator, and `X` as that estimator sees it."""
+    if isinstance(model, Pipeline):
+        for _, step in model.steps[:-1]:
+            if X is not None and step not in (None, "passthrough"):
+                X = step.transform(X)
+        return unwrap(model.steps[-1][1], X)
+    if hasattr(model, "best_estimator_"):
+        return unwrap(model.best_estimator_, X)
+    if _is_search(model):
+        check_is_fitted(model)
+        raise ValueError("This search kept no model: fit it with refit=True.")
+    return model, X
+
+
+def template(model: Any) -> Any:
+    """Give the final estimator or, in a search not yet fitted, the one it will start from."""
+    if isinstance(model, Pipeline):
+        return template(model.steps[-1][1])
+    if _is_search(model):
+        return template(getattr(model, "best_estimator_", model.estimator))
+    return model
+
+
+def final_names(model: Any) -> list[str] | None:
+    """Give the names of the columns that reach the final estimator, if the steps know them."""
+    if hasattr(model, "best_estimator_"):
+        return final_names(model.best_estimator_)
+    if not isinstance(model, Pipeline):
+        return None
+    if hasattr(unwrap(model)[0], "feature_names_in_"):
+        return None
+    inner = final_names(model.steps[-1][1])
+    steps = [step for step in model.steps[:-1] if step[1] not in (None, "passthrough")]
+    if inner is not None or not steps:
+        return inner
+    if not all(hasattr(step, "get_feature_names_out") for _, step in steps):
+        return None
+    return list(Pipeline(steps).get_feature_names_out())
+
+
+def weight_argument(model: Any, sample_weight: Any) -> dict[str, Any]:
+    """Give the keyword with which `model.fit` passes weights to its final estimator."""
+    if sample_weight is None:
+        return {}
+    prefix = ""
+    while isinstance(model, Pipeline) and not get_config()["enable_metadata_routing"]:
+        name, model = model.steps[-1]
+        prefix += f"{name}__"
+    return {f"{prefix}sample_weight": sample_weight}
