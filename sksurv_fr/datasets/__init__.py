@@ -1,0 +1,22 @@
+"""Real studies and simulators. Each function returns a DataFrame `X` and an outcome `y`."""
+
+from ._load import (
+    load_breast_cosmesis,
+    load_bronchial_cancer,
+    load_channing,
+    load_diabetic,
+    load_freireich,
+    load_gbsg,
+)
+from ._simulate import make_interval_censored, make_survival
+
+__all__ = [
+    "load_breast_cosmesis",
+    "load_bronchial_cancer",
+    "load_channing",
+    "load_diabetic",
+    "load_freireich",
+    "load_gbsg",
+    "make_interval_censored",
+    "make_survival",
+]

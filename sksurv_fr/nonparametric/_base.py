@@ -1,0 +1,100 @@
+"""What the nonparametric curve estimators share."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.utils.validation import check_is_fitted
+
+from .._core.arguments import check_choice, check_horizon, check_level, check_times
+from .._core.curve import REACHED, Curve
+from .._core.limits import TRANSFORMS, normal_quantile, survival_limits
+from .._core.one_sample import OneSampleEstimator
+from .._core.risk_sets import Counts, ratio
+from .._core.smoothing import Knots
+from ..distributions._base import hazard_at_quantile
+from ..outcome._columns import Array
+from ..outcome._record import Record
+
+
+class CurveEstimator(OneSampleEstimator):
+    """An estimator whose fitted state is one curve."""
+
+    ci: str
+    level: float
+    _curve: Curve
+
+    def _check_limits(self) -> None:
+        check_choice("ci", self.ci, TRANSFORMS)
+        check_level(self.level)
+
+    def _store(self, curve: Curve, record: Record, counts: Counts) -> None:
+        self._curve, self._counts, self._knots = curve, counts, Knots.of(record, counts)
+        self.unique_times_ = counts.observed_times
+
+    def _transform(self) -> str:
+        return self.ci
+
+    def _cumulative_hazard(self, rows: Array, times: Array) -> Array:
+        return self._curve.cumulative_hazard(times)
+
+    def _standard_error(self, rows: Array, times: Array) -> Array:
+        return self._curve.standard_error(times)
+
+    def _time_at(self, rows: Array, target: Array) -> Array:
+        return self._curve.time_at(target)
+
+    def _mean(self, rows: Array, horizon: float) -> Array:
+        return self._curve.area(horizon, np.ones(1))
+
+    def predict_quantile_interval(
+        self, X: Any, q: ArrayLike, level: float = 0.95
+    ) -> tuple[Array, Array]:
+        """Give limits for quantiles: where the limits of S(t) cross 1 - q (Brookmeyer-Crowley).
+
+        Parameters
+        ----------
+        X : table or None
+            Only its number of rows is used.
+        q : float or array-like
+            Shares of the population, from 0 to 1.
+        level : float, default=0.95
+            Confidence level.
+
+        Returns
+        -------
+        lower, upper : ndarray
+            Shaped as by `predict_quantile`; infinite where the limit never crosses.
+        """
+        n_rows, curve = len(self._fitted_rows(X)), self._curve
+        margin = normal_quantile(level) * curve.error[1:]
+        target = np.exp(-hazard_at_quantile(q) * REACHED)
+        lower, upper = survival_limits(curve.height[1:], margin, self._transform())
+        # A curve at zero has no limits, so it cannot show that a quantile has been passed.
+        upper = np.where(np.isinf(curve.height[1:]), 1.0, upper)
+
+        def crossing(limit: Array, times: Array) -> Array:
+            first = np.searchsorted(-np.minimum.accumulate(limit), -target)
+            return np.full((n_rows, *target.shape), np.append(times, np.inf)[first])
+
+        return crossing(lower, curve.start), crossing(upper, curve.end)
+
+    def residual_life(self, times: ArrayLike, horizon: float | None = None) -> Array:
+        """Give the mean time left to those event-free at each time, counted up to `horizon`.
+
+        Parameters
+        ----------
+        times : array-like
+            The times already survived.
+        horizon : float, optional
+            On the original clock. Without it the result is infinite unless the curve ends at 0.
+
+        Returns
+        -------
+        ndarray of shape (n_times,)
+            Zero where nobody survives.
+        """
+        check_is_fitted(self)
+        at = check_times(times)
+        area = self._curve.area_after(at, check_horizon(horizon))
+        return ratio(area, np.exp(-self._curve.cumulative_hazard(at)))

@@ -1,0 +1,222 @@
+"""The life table: survival from counts in bins of time."""
+
+import warnings
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from sklearn.utils.validation import check_is_fitted
+
+from .._core.arguments import check_choice, check_edges, check_number
+from .._core.curve import Curve
+from .._core.risk_sets import Counts, ratio, running_total, sum_by
+from .._core.smoothing import Knots
+from ..outcome._columns import Array, as_numbers, name_rows, refuse, same_length
+from ..outcome._record import Record
+from ..outcome._ties import distinct_times, just_after, just_before
+from ._base import CurveEstimator
+from ._counting import product_limit
+
+_DEFAULT_BINS = 10
+
+
+def _tally(record: Record, edges: Array) -> dict[str, Array]:
+    """Count the rows of each bin [start, end)."""
+    weight, starts = record.weight, just_before(edges)
+
+    def by_bin(times: Array, counted: Array) -> tuple[Array, Array, Array]:
+        slot = np.searchsorted(starts, times, side="right")
+        on_edge = (slot > 0) & (times <= just_after(edges[slot - 1]))
+        totals = sum_by(slot, len(edges) + 1, counted)
+        return totals[1:-1], sum_by(slot, len(edges) + 1, counted * on_edge)[1:-1], totals
+
+    events, _, all_events = by_bin(record.left, weight * record.event)
+    censored, left_on_edge, all_censored = by_bin(record.left, weight * ~record.event)
+    remaining = all_events + all_censored
+    entrants = joined_on_edge = np.zeros(len(events))
+    if record.entry is not None:
+        entrants, joined_on_edge, all_entrants = by_bin(record.entry, weight)
+        remaining = remaining - all_entrants
+    # Who enters on an edge is there for the whole bin, or carries on a row that ended on it.
+    carried = np.minimum(left_on_edge, joined_on_edge)
+    at_start = np.cumsum(remaining[::-1])[::-1][1:-1] + joined_on_edge - carried
+    return {
+        "at_risk": np.where(at_start > 1e-12 * record.total_weight, at_start, 0.0),
+        "entrants": entrants - joined_on_edge,
+        "events": events,
+        "censored": censored - carried,
+    }
+
+
+class LifeTable(CurveEstimator):
+    """Life table on bins [start, end), from rows or from grouped counts.
+
+    Survival is linear within a bin, and counts from the first edge. Rows that outlive the last
+    edge are survivors.
+
+    Parameters
+    ----------
+    edges : array-like, optional
+        Increasing limits of the bins; the last may be infinite. By default ten equal bins.
+    method : {"actuarial", "binomial"}, default="actuarial"
+        In the actuarial table, withdrawals and late entrants are exposed for half their bin. In
+        the binomial one, everyone seen in a bin counts in full.
+    ci : {"log-log", "linear", "log", "logit", "arcsine"}, default="log-log"
+        The scale on which confidence limits are symmetric.
+    level : float, default=0.95
+        Confidence level of the tables.
+
+    Attributes
+    ----------
+    edges_ : ndarray
+        The limits of the bins.
+    unique_times_ : ndarray
+        The finite ends of the bins.
+
+    Examples
+    --------
+    >>> from sksurv_fr.outcome import from_text
+    >>> table = LifeTable([0, 5, 10]).fit(None, from_text("1 2+ 3 6 7+")).summary()
+    >>> table[["start", "time", "exposure", "q", "survival"]].round(3)
+       start  time  exposure      q  survival
+    0    0.0   5.0       4.5  0.444     0.556
+    1    5.0  10.0       1.5  0.667     0.185
+    """
+
+    def __init__(
+        self,
+        edges: ArrayLike | None = None,
+        *,
+        method: str = "actuarial",
+        ci: str = "log-log",
+        level: float = 0.95,
+    ):
+        self.edges = edges
+        self.method = method
+        self.ci = ci
+        self.level = level
+
+    def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
+        """Count the rows of `y`, each `sample_weight` times, into the bins; `X` is ignored."""
+        record = self._read(y, sample_weight)
+        record.require_right_censored("LifeTable", "Turnbull, or LifeTable.from_counts")
+        self._check_length(X, record)
+        if self.edges is None:
+            first = 0.0 if record.entry is None else record.entry.min()
+            last = record.left.max() or 1.0
+            edges = np.linspace(first, last + (last - first) / 1000, _DEFAULT_BINS + 1)
+        else:
+            edges = check_edges(self.edges)
+        early = np.flatnonzero(record.left < just_before(edges[0]))
+        if len(early):
+            warnings.warn(
+                f"The table is conditional on reaching the first edge, {edges[0]:g}, so it leaves "
+                f"out {name_rows(early if record.kept is None else record.kept[early])}.",
+                stacklevel=2,
+            )
+        informative = record.event | (record.left > 0)
+        return self._tabulate(edges, _tally(record.take(informative), edges))
+
+    @classmethod
+    def from_counts(
+        cls,
+        edges: ArrayLike,
+        events: ArrayLike,
+        censored: ArrayLike | None = None,
+        *,
+        entrants: ArrayLike | None = None,
+        n_start: float | None = None,
+        **settings: Any,
+    ) -> Self:
+        """Build a fitted table from grouped counts.
+
+        Parameters
+        ----------
+        edges : array-like of shape (n_bins + 1,)
+            Limits of the bins.
+        events, censored, entrants : array-like of shape (n_bins,)
+            Events, withdrawals and late entrants in each bin; the last two default to none.
+        n_start : float, optional
+            The number present at the first edge; by default, just enough for all to leave.
+        **settings
+            `method`, `ci` and `level`.
+
+        Returns
+        -------
+        LifeTable
+
+        Examples
+        --------
+        >>> table = LifeTable.from_counts([0, 1, 2], [10, 9], [20, 0], n_start=110)
+        >>> table.summary()["q"].tolist()
+        [0.1, 0.1125]
+        """
+        bounds = check_edges(edges)
+        counts = {}
+        for name, values in {"entrants": entrants, "events": events, "censored": censored}.items():
+            count = np.zeros(len(bounds) - 1) if values is None else as_numbers(values, name).copy()
+            same_length(**{name: count, "edges[1:]": bounds[1:]})
+            refuse(~(np.isfinite(count) & (count >= 0)), f"`{name}` is not a count", "Check it.")
+            counts[name] = count
+        gone = running_total(counts["events"] + counts["censored"] - counts["entrants"])
+        start = max(gone[-1], 0.0) if n_start is None else n_start
+        check_number("n_start", start)
+        refuse(
+            gone[1:] > start * (1 + 1e-12),
+            "More leave than are present",
+            "Check `n_start` and the counts.",
+        )
+        at_risk = np.maximum(start - gone[:-1], 0.0)
+        return cls(edges, **settings)._tabulate(bounds, {"at_risk": at_risk} | counts)
+
+    def _tabulate(self, edges: Array, bins: dict[str, Array]) -> Self:
+        self._check_limits()
+        check_choice("method", self.method, ("actuarial", "binomial"))
+        exposure = bins["at_risk"] + bins["entrants"]
+        if self.method == "actuarial":
+            exposure -= (bins["entrants"] + bins["censored"]) / 2
+        # Late entrants who die can outnumber their halved exposure; q stops at one.
+        lost = np.where(exposure > bins["events"] * (1 + 1e-12), exposure, bins["events"])
+        counts = Counts(edges[1:], lost, bins["events"], bins["censored"])
+        steps = product_limit(counts)
+        start = edges[np.searchsorted(edges, steps.end) - 1]
+        self._curve = Curve(start, steps.end, steps.height, steps.error)
+
+        q, width = counts.hazard, np.diff(edges)
+        width = np.where(np.isfinite(width), width, np.nan)
+        survival = np.append(1.0, np.cumprod(1 - q)[:-1])
+        rates = {"q": q, "hazard": q / (width * (1 - q / 2)), "density": survival * q / width}
+        self._bins = {"start": edges[:-1]} | bins | {"exposure": exposure} | rates
+        finite = edges[np.isfinite(edges)]
+        rate = ratio(bins["events"].sum() or 0.5, np.nansum(exposure * width))
+        knots = distinct_times(np.append(0.0, finite if finite[-1] else 1.0))
+        self._knots = Knots(knots, float(rate) or 1 / knots[-1])
+        self.edges_, self.unique_times_ = edges, finite[1:]
+        return self
+
+    def _summary_times(self) -> Array:
+        return self.edges_[1:]
+
+    def _more_columns(self, times: Array, height: Array, error: Array) -> dict[str, Array]:
+        """Describe the bin in or at the end of which each time lies."""
+        slot = np.searchsorted(just_after(self.edges_), times)
+        return {name: np.pad(column, 1)[slot] for name, column in self._bins.items()} | {
+            "start": self.edges_[np.maximum(slot - 1, 0)]
+        }
+
+    def summary(
+        self, times: ArrayLike | None = None, *, level: float | None = None
+    ) -> pd.DataFrame:
+        """Give the table, one line a bin, or one for each of `times`.
+
+        Returns
+        -------
+        DataFrame
+            ``survival``, ``se``, ``lower`` and ``upper`` at ``time``, the end of the bin; then
+            the bin's ``start``, ``at_risk`` at that start, ``entrants``, ``events``,
+            ``censored``, ``exposure``, ``q``, and ``hazard`` and ``density`` at its middle
+            (missing in an unbounded bin).
+        """
+        check_is_fitted(self)
+        return super().summary(times, level=level)

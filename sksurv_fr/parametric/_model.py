@@ -1,0 +1,134 @@
+"""A parametric model as a function of one vector of free coordinates."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._core.design import Design
+from .._core.likelihood import Block, log_likelihood, split_by_kind
+from .._core.newton import Evaluation
+from ..distributions import Distribution
+from ..distributions._base import Values
+from ..distributions._jet import Jet, Number
+from ..outcome._columns import Array
+from ..outcome._record import Record
+from ._laws import Baseline
+
+
+@dataclass(frozen=True)
+class Model:
+    """A point holds the standardised coefficients, then the family's unconstrained parameters.
+
+    Those are measured against a typical time, exp(`log_unit`), so no tolerance has a unit. In a
+    jet the family's parameters are variables 0 to k - 1 and the linear predictor is variable k.
+    """
+
+    family: Distribution
+    link: type[Baseline]
+    log_unit: float
+
+    @property
+    def k(self) -> int:
+        return len(self.family.parameters)
+
+    def free(self, point: Array, *, jets: bool = False) -> list[Number]:
+        """Give the unconstrained parameters in the user's unit of time."""
+        return [
+            parameter._stretch(Jet.variable(value, i) if jets else value, self.log_unit)
+            for i, (parameter, value) in enumerate(
+                zip(self.family.parameters, point[-self.k :], strict=True)
+            )
+        ]
+
+    def values(self, point: Array, *, jets: bool = False) -> Values:
+        pairs = zip(self.family.parameters, self.free(point, jets=jets), strict=True)
+        return tuple(parameter._bound(free) for parameter, free in pairs)
+
+    def point(self, coef: Array, values: Values) -> Array:
+        pairs = zip(self.family.parameters, values, strict=True)
+        return np.append(coef, [p._stretch(p._free(value), -self.log_unit) for p, value in pairs])
+
+    def law(self, point: Array, eta: Any, *, jets: bool = False) -> Baseline:
+        eta = Jet.variable(eta, self.k) if jets else eta
+        return self.link(self.family, self.values(point, jets=jets), eta)
+
+    def variance(self, jet: Jet, covariance: Array, Z: Array) -> Array:
+        """Apply the delta method to a jet with one line for each row of `Z`."""
+        p, k = Z.shape[1], self.k
+        own = [jet.first.get(i, 0.0) for i in range(k)]
+        total = sum(own[i] * covariance[p + i, p + j] * own[j] for i in range(k) for j in range(k))
+        if p and k in jet.first:
+            spread = Z @ covariance[:p]
+            shared = sum(own[i] * spread[:, [p + i]] for i in range(k))
+            linear = np.sum(spread[:, :p] * Z, axis=1, keepdims=True)
+            total = total + jet.first[k] * (2 * shared + jet.first[k] * linear)
+        return np.maximum(total, 0.0)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Training rows in blocks of one kind, each with its weights and its covariates by column."""
+
+    record: Record
+    blocks: list[tuple[Block, Array, Array]]
+    n_columns: int
+
+    @classmethod
+    def of(cls, record: Record, X: Array, design: Design) -> "Sample":
+        blocks = [
+            (block, record.weight[block.rows], design.standardize(X[block.rows]).T.copy())
+            for block in split_by_kind(record)
+        ]
+        return cls(record, blocks, len(design.used))
+
+    def value(self, model: Model, point: Array) -> float:
+        coef = point[: self.n_columns]
+        terms = (
+            w @ log_likelihood(model.law(point, coef @ Z), block) for block, w, Z in self.blocks
+        )
+        return float(sum(terms))
+
+    def _jet(self, model: Model, point: Array, block: Block, Z: Array) -> Jet:
+        return log_likelihood(model.law(point, point[: self.n_columns] @ Z, jets=True), block)
+
+    def evaluate(self, model: Model, point: Array, *, outer: bool = False) -> Evaluation:
+        """Give the likelihood and its derivatives; `outer` swaps in BHHH's outer products."""
+        p, k = self.n_columns, model.k
+        value, gradient, hessian = 0.0, np.zeros(p + k), np.zeros((p + k, p + k))
+        for block, weight, Z in self.blocks:
+            jet = self._jet(model, point, block, Z)
+            value += _total(weight, jet.value)
+            for i, slope in jet.first.items():
+                if i < k:
+                    gradient[p + i] += _total(weight, slope)
+                else:
+                    gradient[:p] += Z @ (weight * slope)
+            second = jet.second
+            if outer:
+                first = jet.first
+                second = {(i, j): -first[i] * first[j] for i in first for j in first if i <= j}
+            for (i, j), curvature in second.items():
+                if j < k:
+                    hessian[p + i, p + j] += _total(weight, curvature)
+                elif i < k:
+                    hessian[:p, p + i] += Z @ (weight * curvature)
+                else:
+                    hessian[:p, :p] += (Z * (weight * curvature)) @ Z.T
+        return Evaluation(value, gradient, -np.triu(hessian) - np.triu(hessian, 1).T)
+
+    def scores(self, model: Model, point: Array) -> Array:
+        """Give the gradient of each row's log-likelihood."""
+        p, k = self.n_columns, model.k
+        scores = np.zeros((len(self.record), p + k))
+        for block, _, Z in self.blocks:
+            for i, slope in self._jet(model, point, block, Z).first.items():
+                if i < k:
+                    scores[block.rows, p + i] = slope
+                else:
+                    scores[block.rows, :p] = (Z * slope).T
+        return scores
+
+
+def _total(weight: Array, term: Any) -> float:
+    return float(weight @ term if np.ndim(term) else weight.sum() * term)

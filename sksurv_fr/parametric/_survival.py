@@ -1,0 +1,92 @@
+"""One parametric distribution for all rows."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.design import Design
+from .._core.one_sample import OneSampleEstimator
+from .._core.risk_sets import Counts
+from ..distributions import Distribution
+from ._base import ParametricModel
+
+
+class ParametricSurvival(ParametricModel, OneSampleEstimator):
+    """Maximum likelihood fit of one family, under any censoring, with weights and delayed entry.
+
+    `summary` tabulates the curve and `params_summary` the parameters.
+
+    Parameters
+    ----------
+    distribution : str or Distribution, default="weibull"
+        One of ``sksurv_fr.distributions.NAMES``, or an instance.
+    solver : {"newton", "bhhh", "em"}, default="newton"
+        EM covers the exponential, the log-normal, the exponential mixture and the mover-stayer
+        model.
+    robust : bool, default=False
+        Use the sandwich covariance instead of the inverse observed information.
+    max_iter : int, optional
+        By default 100 for Newton and 1,000 for the others.
+
+    Attributes
+    ----------
+    params_ : dict
+        The parameters by name.
+    distribution_ : Distribution
+        The family, with any cut points that the data settled.
+    covariance_ : ndarray
+        Covariance of ``params_``, in their order.
+    log_likelihood_, aic_, bic_, n_parameters_ : float
+        On the training data.
+    log_likelihood_path_ : ndarray
+        The log-likelihood at the start and after each iteration.
+    converged_ : bool
+        False if the solver found no finite optimum.
+    boundary_ : list of str
+        The parameters that had none.
+    n_iter_ : int
+        Number of iterations from the best start.
+    unique_times_ : ndarray
+        The distinct times at which rows end.
+
+    Examples
+    --------
+    >>> from sksurv_fr.outcome import from_text
+    >>> model = ParametricSurvival("exponential").fit(None, from_text("2 3 5+ 10"))
+    >>> round(model.params_["rate"], 4)
+    0.15
+    """
+
+    def __init__(
+        self,
+        distribution: str | Distribution = "weibull",
+        solver: str = "newton",
+        *,
+        robust: bool = False,
+        max_iter: int | None = None,
+    ):
+        self.distribution = distribution
+        self.solver = solver
+        self.robust = robust
+        self.max_iter = max_iter
+
+    def fit(
+        self, X: Any, y: Any, sample_weight: ArrayLike | None = None, *, cluster: Any = None
+    ) -> Self:
+        """Fit the family to `y`, whose rows count `sample_weight` times; `X` is ignored.
+
+        `cluster` labels the rows that are not independent, and makes the covariance robust.
+        """
+        record = self._read(y, sample_weight)
+        self._check_length(X, record)
+        record.require_events("ParametricSurvival")
+        self._design = Design(np.empty(0), np.empty(0), np.empty(0, dtype=int))
+        self._fit(np.empty((len(record), 0)), record, [], cluster)
+        with np.errstate(all="ignore"):
+            values = self._model.values(self._point, jets=True)
+            slopes = np.array([value.first[i] for i, value in enumerate(values)])
+            self.covariance_ = self._covariance * np.outer(slopes, slopes)
+        self._counts = Counts.of(record)
+        self.unique_times_ = self._counts.observed_times
+        return self

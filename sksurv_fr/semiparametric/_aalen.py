@@ -1,0 +1,183 @@
+"""Aalen's additive hazards model."""
+
+import warnings
+from collections.abc import Iterator
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils.validation import check_is_fitted
+
+from .._core.arguments import check_times
+from .._core.blocks import row_blocks, weighted_gram
+from .._core.limits import normal_quantile
+from .._core.penalty import Penalty
+from .._core.risk_sets import RiskSets, ratio, running_total, sum_by
+from ..outcome._columns import Array
+from ._additive import AdditiveModel, Path
+
+_SINGULAR = 1e9  # condition number, roughly
+
+
+def _risk_set_grams(
+    Z: Array, rows: Array, slot: Array, weight: Array, n_times: int
+) -> Iterator[tuple[int, Array]]:
+    """Give Z'WZ of the risk sets in blocks of event times, the last first, each with its start.
+
+    Row `rows[i]` adds `weight[i]` to the event times up to `slot[i]`.
+    """
+    q, order = Z.shape[1], np.argsort(slot, kind="stable")
+    bounds = np.searchsorted(slot[order], np.arange(n_times + 1))
+    later = np.zeros((q, q))
+    for block in reversed(list(row_blocks(n_times, q * q))):
+        size = min(block.stop, n_times) - block.start
+        members = order[bounds[block.start] : bounds[block.start + size]]
+        z, w, local = Z[rows[members]], weight[members], slot[members] - block.start
+        changes = np.stack([sum_by(local, size, w * z[:, j], z) for j in range(q)], axis=1)
+        changes[-1] += later
+        grams = np.cumsum(changes[::-1], axis=0)[::-1]
+        later = grams[0]
+        yield block.start, grams
+
+
+def _invert(grams: Array, ridge: Array) -> Array:
+    """Invert each matrix, or give zeros where it is singular."""
+    diagonal = np.arange(len(ridge))
+    size = np.trace(grams, axis1=1, axis2=2)[:, None]
+    loaded = grams.copy()
+    loaded[:, diagonal, diagonal] += grams[:, :1, 0] * ridge + 1e-14 * size
+    inverses = np.linalg.inv(loaded)
+    inflation = inverses[:, diagonal, diagonal] * size
+    inverses[~np.all((inflation >= 0) & (inflation < _SINGULAR), axis=1)] = 0.0
+    return inverses
+
+
+class AalenAdditiveRegressor(AdditiveModel):
+    """Aalen's model, h(t | x) = b0(t) + x b(t), with coefficients free to change with time.
+
+    Takes weights, delayed entry and start-stop rows. At each event time the cumulative
+    coefficients rise by a least-squares fit on the risk set, or stay put if its design is
+    singular. `summary` tests each covariate by Aalen's weighted sum of those increments.
+
+    Parameters
+    ----------
+    alpha : float, default=0
+        Ridge penalty on the mean squared error of each risk set; the intercept is not penalised.
+
+    Attributes
+    ----------
+    coef_ : ndarray of shape (n_features,)
+        Each covariate's effect on the hazard, averaged over time with Aalen's weights.
+    covariance_ : ndarray of shape (n_features, n_features)
+        Covariance of ``coef_``.
+    event_times_ : ndarray
+        The distinct event times.
+    singular_times_ : ndarray
+        The event times that gave no increment.
+    singular_from_ : float
+        The event time from which none gave an increment; infinite if the last one did.
+    unique_times_ : ndarray
+        The distinct times of events and censorings.
+
+    Examples
+    --------
+    >>> from sksurv_fr.datasets import load_freireich
+    >>> X, y = load_freireich()
+    >>> AalenAdditiveRegressor().fit(X, y).cumulative_coef([10]).round(3)
+    array([[0.268, 0.592]])
+    """
+
+    def _features(self, rows: Array) -> Array:
+        return np.column_stack([np.ones(len(rows)), self._design.standardize(rows)])
+
+    def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
+        """Fit numeric covariates `X` to a right-censored `y`; rows count `sample_weight` times."""
+        matrix, record = self._start_fit(X, y, sample_weight)
+        self._design.warn_of_unused(self._names())
+        Z, sets = self._features(matrix), RiskSets.of(record)
+        counts = sets.counts(record)
+        times = counts.times[counts.events > 0]
+        last_event = np.cumsum(counts.events > 0) - 1
+        rows, slot, weight = np.arange(len(Z)), last_event[sets.exit], record.weight
+        events = np.flatnonzero(record.event)
+        events = events[np.argsort(slot[events], kind="stable")]
+        when, event_weight = slot[events], weight[events]
+        if sets.enter is not None:  # a row leaves the earlier risk sets by counting negatively
+            rows, slot = np.tile(rows, 2), np.append(slot, last_event[sets.enter])
+            weight = np.append(weight, -weight)
+
+        ridge = np.append(0.0, Penalty.of(self._design, self.alpha).ridge)
+        influence, precision = Z[events], np.empty((len(times), Z.shape[1]))
+        for start, grams in _risk_set_grams(Z, rows, slot, weight, len(times)):
+            inverses = _invert(grams, ridge)
+            precision[start : start + len(grams)] = ratio(
+                np.ones(1), np.einsum("tjj->tj", inverses)
+            )
+            span = slice(*np.searchsorted(when, [start, start + len(grams)]))
+            z, local = influence[span], when[span] - start
+            for part in row_blocks(len(z), inverses[0].size):
+                z[part] = np.einsum("ijk,ik->ij", inverses[local[part]], z[part])
+
+        self._note_singular(times, precision[:, 0] == 0)
+        origin = 0.0 if record.entry is None else record.entry.min()
+        exposure = np.diff(times, prepend=origin) @ precision
+        effects = ratio(influence * precision[when], exposure)[:, 1:]
+        self._set_coefficients(event_weight @ effects, weighted_gram(effects, event_weight))
+        values = running_total(sum_by(when, len(times), event_weight, influence))
+        influence *= np.sqrt(event_weight)[:, None]
+        self._influence, self._events_before = (
+            influence,
+            np.searchsorted(when, np.arange(len(values))),
+        )
+        self._store(Path(np.append(0.0, times), values, np.zeros(values.shape)), record, counts)
+        return self
+
+    def _note_singular(self, times: Array, singular: Array) -> None:
+        self.event_times_, self.singular_times_ = times, times[singular]
+        usable = np.flatnonzero(~singular)
+        self.singular_from_ = float(np.append(times, np.inf)[usable.max(initial=-1) + 1])
+        if not len(usable):
+            warnings.warn(
+                "The design is singular at every event time, so all coefficients stay 0: use "
+                "fewer columns, or set `alpha` above 0.",
+                ConvergenceWarning,
+                stacklevel=3,
+            )
+
+    def _variances(self, features: Array, times: Array) -> Array:
+        """Give the variance of features @ path at each time: a sum of squares over the events."""
+        ends, position = np.unique(
+            self._events_before[self._path.locate(times)[0]], return_inverse=True
+        )
+        parts = np.split(self._influence, ends)[:-1]
+        steps = [np.sum(features @ (part.T @ part) * features, axis=1) for part in parts]
+        return np.maximum(np.cumsum(steps, axis=0), 0.0).T[:, position] * (times >= 0)
+
+    def _standard_error(self, rows: Array, times: Array) -> Array:
+        return np.sqrt(self._variances(self._features(rows), times[0]))
+
+    def _in_user_units(self) -> Array:
+        """Give the map from the solver's coefficients to the intercept and the user's."""
+        check_is_fitted(self)
+        design = self._design
+        slopes = design.widen(np.diag(1 / design.scale[design.used])).T
+        intercept = self._features(np.zeros((1, len(design.center))))
+        return np.vstack([intercept, np.column_stack([np.zeros(len(slopes)), slopes])])
+
+    def cumulative_coef(self, times: ArrayLike) -> Array:
+        """Give the integrated coefficients: shape (n_times, 1 + n_features), intercept first."""
+        units, at = self._in_user_units(), check_times(times)
+        return self._path.at(at) @ units.T * (at >= 0)[:, None]
+
+    def cumulative_coef_variance(self, times: ArrayLike) -> Array:
+        """Give the variance of each entry of `cumulative_coef`."""
+        return self._variances(self._in_user_units(), check_times(times)).T
+
+    def cumulative_coef_interval(
+        self, times: ArrayLike, level: float = 0.95
+    ) -> tuple[Array, Array]:
+        """Give pointwise lower and upper limits for `cumulative_coef`."""
+        margin = normal_quantile(level) * np.sqrt(self.cumulative_coef_variance(times))
+        estimate = self.cumulative_coef(times)
+        return estimate - margin, estimate + margin

@@ -1,0 +1,144 @@
+"""Predictions from an additive model, whose raw cumulative hazard may fall.
+
+The predicted cumulative hazard is the running maximum of the raw one, from zero: survival then
+never rises and stays in [0, 1].
+"""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from .._core.arguments import check_times
+from .._core.blocks import row_blocks
+from .._core.curve import REACHED
+from .._core.regression import Regressor
+from .._core.risk_sets import Counts, ratio
+from .._core.smoothing import Knots
+from ..outcome._columns import Array
+from ..outcome._record import Record
+from ..outcome._ties import just_after
+
+_MOST_KNOTS = 2048
+
+
+@dataclass(frozen=True)
+class Path:
+    """Cumulative coefficients: values[k] + slopes[k] * (t - times[k]) until the next time.
+
+    The first time is 0 with values of 0, and the last slope is 0.
+    """
+
+    times: Array
+    values: Array
+    slopes: Array
+
+    def locate(self, times: Array) -> tuple[Array, Array]:
+        """Give the piece that holds each time, and the time since it began."""
+        piece = np.maximum(np.searchsorted(self.times, just_after(times), side="right") - 1, 0)
+        return piece, np.clip(times, 0, self.times[-1]) - self.times[piece]
+
+    def at(self, times: Array) -> Array:
+        piece, elapsed = self.locate(times)
+        return self.values[piece] + self.slopes[piece] * elapsed[..., None]
+
+    def thinned(self, event_times: Array) -> "Path":
+        """Join some event times by straight lines, so that a running maximum has bounded cost."""
+        if len(self.times) <= _MOST_KNOTS:
+            return self
+        spaced = np.linspace(0, len(event_times) - 1, _MOST_KNOTS).round().astype(int)
+        started = np.flatnonzero(self.slopes.any(axis=1))[:1]  # the first entry, if the path drifts
+        keep = np.unique([0, *started, *self.locate(event_times[spaced])[0], len(self.times) - 1])
+        before = keep[1:] - 1
+        width = (self.times[before + 1] - self.times[before])[:, None]
+        rise = self.values[before] + self.slopes[before] * width - self.values[keep[:-1]]
+        slopes = ratio(rise, np.diff(self.times[keep])[:, None])
+        return Path(self.times[keep], self.values[keep], np.vstack([slopes, self.slopes[-1]]))
+
+
+class AdditiveModel(Regressor):
+    """The raw cumulative hazard is `_features(rows) @ _path.at(t)`."""
+
+    _ratio_name = None
+
+    def __init__(self, alpha: float = 0):
+        self.alpha = alpha
+
+    def _features(self, rows: Array) -> Array:
+        raise NotImplementedError
+
+    def _check_record(self, record: Record) -> None:
+        record.require_right_censored(type(self).__name__, "IntervalCoxRegressor or PHRegressor")
+
+    def _transform(self) -> str:
+        return "log"  # linear in the cumulative hazard, as the model is
+
+    def _store(self, path: Path, record: Record, counts: Counts) -> None:
+        self._path, self._coarse = path, path.thinned(counts.times[counts.events > 0])
+        self._knots, self.unique_times_ = Knots.of(record, counts), counts.observed_times
+
+    def _by_block(self, function: Any, rows: Array, times: Array) -> Array:
+        """Call `function(features, raw, highest, times)`, the middle two on the path's knots."""
+        values = np.empty((len(rows), times.shape[1]))
+        for block in row_blocks(len(rows), len(self._coarse.times)):
+            features = self._features(rows[block])
+            raw = features @ self._coarse.values.T
+            at = times[block] if len(times) > 1 else times
+            values[block] = function(features, raw, np.maximum.accumulate(raw, axis=1), at)
+        return values
+
+    def _cumulative_hazard(self, rows: Array, times: Array) -> Array:
+        def height(features: Array, _: Array, highest: Array, at: Array) -> Array:
+            raw = np.einsum("...j,...j->...", features[:, None, :], self._coarse.at(at))
+            reached = np.take_along_axis(highest, self._coarse.locate(at)[0], axis=1)
+            return np.where(at < 0, 0.0, np.maximum(reached, raw))
+
+        return self._by_block(height, rows, times) if rows.size else np.empty((0, times.shape[1]))
+
+    def _time_at(self, rows: Array, target: Array) -> Array:
+        path = self._coarse
+        width = np.diff(path.times, append=path.times[-1])
+
+        def time(features: Array, raw: Array, highest: Array, wanted: Array) -> Array:
+            slope = features @ path.slopes.T
+            ending = np.maximum(highest, raw + slope * width)
+            piece = np.column_stack([(ending < level * REACHED).sum(axis=1) for level in wanted[0]])
+            pick = partial(np.take_along_axis, indices=piece.clip(max=len(width) - 1), axis=1)
+            short = np.where(pick(highest) < wanted * REACHED, wanted - pick(raw), 0.0)
+            start = np.append(path.times, np.inf)[piece]
+            return start + ratio(short, pick(slope))
+
+        return self._by_block(time, rows, target)
+
+    def _mean(self, rows: Array, horizon: float) -> Array:
+        if np.isinf(horizon):
+            return np.full(len(rows), np.inf)  # the cumulative hazard ends finite
+        width = np.diff(np.minimum(self._coarse.times, horizon), append=horizon)
+
+        def area(features: Array, raw: Array, highest: Array, _: Array) -> Array:
+            slope = np.maximum(features @ self._coarse.slopes.T, 0.0)
+            rising = np.maximum(width - ratio(highest - raw, slope), 0.0)
+            time = width - rising + rising * special.exprel(-slope * rising)
+            return np.sum(np.exp(-highest) * time, axis=1, keepdims=True)
+
+        return self._by_block(area, rows, np.zeros((1, 1)))[:, 0]
+
+    def predict_raw_cumulative_hazard(self, X: Any, times: ArrayLike) -> Array:
+        """Give the model's own cumulative hazard, which may fall or be negative.
+
+        Parameters
+        ----------
+        X : table of shape (n_rows, n_features)
+            Covariates.
+        times : array-like
+            The times.
+
+        Returns
+        -------
+        ndarray of shape (n_rows, n_times)
+        """
+        at = check_times(times)
+        return self._features(self._fitted_rows(X)) @ self._path.at(at).T * (at >= 0)

@@ -1,0 +1,298 @@
+"""Cox's proportional hazards model for right-censored data."""
+
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import stats
+from sklearn.utils.validation import check_is_fitted
+
+from .._core.arguments import check_choice, check_count, encode_labels
+from .._core.design import independent_columns
+from .._core.features import (
+    as_frame,
+    as_matrix,
+    check_columns,
+    feature_names,
+    find_columns,
+    labels_of,
+)
+from .._core.newton import Evaluation, Objective, Optimum, invert, maximize
+from .._core.penalty import Penalty
+from .._core.regression import deviance_residuals, sandwich
+from .._core.risk_sets import Counts
+from .._core.smoothing import Knots
+from ..outcome._columns import Array
+from ..outcome._record import Record
+from ._partial_likelihood import CoxState, PartialLikelihood
+from ._proportional import ProportionalHazardsModel
+
+_RESIDUALS = ("martingale", "cox-snell", "deviance", "score", "schoenfeld", "scaled-schoenfeld")
+_SCREEN = 100  # columns that join a lasso fit at a time
+
+
+class CoxRegressor(ProportionalHazardsModel):
+    """Cox model, h(t | x) = h0(t) exp(x ``coef_``), by partial likelihood.
+
+    Takes weights, delayed entry, and start-stop rows for covariates that change with time.
+
+    Parameters
+    ----------
+    alpha : float, default=0
+        Strength of the penalty on the partial log-likelihood divided by the number of rows, as
+        in scikit-learn's ``ElasticNet``.
+    l1_ratio : float, default=0
+        0 for ridge, 1 for the lasso.
+    ties : {"efron", "breslow"}, default="efron"
+        As in R, Efron's method counts tied rows and gives each their mean weight, so with it a
+        weight of 2 is not the same as a repeated row. With Breslow's it is.
+    strata : str, int or list of them, optional
+        Columns of `X` whose values each get a baseline of their own, and no coefficient. They
+        may hold text.
+    robust : bool, default=False
+        Use the sandwich covariance instead of the inverse information.
+    max_iter : int, default=100
+        Most Newton iterations.
+
+    Attributes
+    ----------
+    coef_ : ndarray
+        Log hazard ratios of the columns that are not strata.
+    covariance_ : ndarray
+        Covariance of ``coef_``.
+    log_likelihood_, aic_, bic_, n_parameters_ : float
+        Of the partial likelihood. The BIC counts events, as R does.
+    converged_ : bool
+        False if the solver found no finite optimum.
+    n_iter_ : int
+        Number of iterations.
+    unique_times_ : ndarray
+        The distinct times of events and censorings.
+
+    Examples
+    --------
+    >>> from sksurv_fr.datasets import load_freireich
+    >>> X, y = load_freireich()
+    >>> CoxRegressor().fit(X, y).summary()[["coef", "se", "hazard_ratio"]].round(3)
+              coef     se  hazard_ratio
+    placebo  1.572  0.412         4.817
+    """
+
+    def __init__(
+        self,
+        alpha: float = 0,
+        *,
+        l1_ratio: float = 0,
+        ties: str = "efron",
+        strata: Any = None,
+        robust: bool = False,
+        max_iter: int = 100,
+    ):
+        self.alpha = alpha
+        self.l1_ratio = l1_ratio
+        self.ties = ties
+        self.strata = strata
+        self.robust = robust
+        self.max_iter = max_iter
+
+    def _matrix(self, X: Any, *, reset: bool = False) -> Array:
+        if reset:
+            self._strata_columns: list[int] = []
+            if self.strata is not None:
+                check_columns(self, X, reset=True)
+                self._strata_columns = find_columns(self.strata, feature_names(self), "strata")
+        if not self._strata_columns:
+            return super()._matrix(X, reset=reset)
+        check_columns(self, X, reset=False)
+        frame = as_frame(X)
+        return as_matrix(
+            frame.iloc[:, np.setdiff1d(np.arange(frame.shape[1]), self._strata_columns)]
+        )
+
+    def _rows(self, X: Any) -> Array:
+        matrix = self._matrix(X)
+        if self._strata is None:
+            return matrix
+        codes = labels_of(as_frame(X), self._strata_columns, self._strata, "strata")
+        return np.column_stack([matrix, codes])
+
+    def _names(self) -> list[str]:
+        return [name for j, name in enumerate(feature_names(self)) if j not in self._strata_columns]
+
+    def _check_record(self, record: Record) -> None:
+        record.require_right_censored("CoxRegressor", "IntervalCoxRegressor")
+
+    def fit(
+        self, X: Any, y: Any, sample_weight: ArrayLike | None = None, *, cluster: Any = None
+    ) -> Self:
+        """Fit by maximum partial likelihood.
+
+        Parameters
+        ----------
+        X : table of shape (n_rows, n_features)
+            Numeric covariates, and any strata.
+        y : structured array
+            Right-censored outcome, with or without entry.
+        sample_weight : array-like, optional
+            Counts of the rows.
+        cluster : array-like, optional
+            Labels of the rows that are not independent, such as the subject of start-stop rows;
+            makes the covariance robust.
+
+        Returns
+        -------
+        self
+        """
+        check_choice("ties", self.ties, ("efron", "breslow"))
+        check_count("max_iter", self.max_iter)
+        matrix, record = self._start_fit(X, y, sample_weight)
+        codes, self._strata = None, None
+        if self._strata_columns:
+            columns = as_frame(X).iloc[:, self._strata_columns]
+            codes, self._strata = encode_labels(columns, record, "strata")
+        data = PartialLikelihood(record, codes, self.ties)
+        Z = self._design.standardize(matrix)
+        with np.errstate(all="ignore"):
+            Z, optimum = (self._fit_lasso if self.alpha * self.l1_ratio else self._fit_smooth)(
+                data, Z
+            )
+            state, covariance = CoxState(data, Z, optimum.point), optimum.covariance()
+            if self.robust or cluster is not None:
+                covariance = sandwich(covariance, state.scores(), record, cluster)
+            self._baselines = state.baselines(1 if self._strata is None else len(self._strata))
+        self._store_optimum(optimum, covariance, record.event_weight)
+        counts = data.sets.counts(record) if codes is None else Counts.of(record)
+        self._knots, self.unique_times_ = Knots.of(record, counts), counts.observed_times
+        return self
+
+    def _maximize(
+        self,
+        data: PartialLikelihood,
+        Z: Array,
+        start: Array,
+        penalty: Penalty,
+        at: Evaluation | None = None,
+    ) -> Optimum:
+        events = data.record.event_weight
+        objective = partial(data.evaluate, Z)
+        return maximize(objective, start, penalty, events=events, max_iter=self.max_iter, at=at)
+
+    def _penalty(self, record: Record) -> Penalty:
+        return Penalty.of(self._design, self.alpha * record.total_weight, self.l1_ratio)
+
+    def _fit_smooth(self, data: PartialLikelihood, Z: Array) -> tuple[Array, Optimum]:
+        null = data.evaluate(Z, np.zeros(Z.shape[1]))
+        if not self.alpha:
+            # A column can also be redundant because it is constant within each risk set.
+            keep = independent_columns(null.information / data.record.event_weight)
+            if not keep.all():
+                self._design, Z = self._design.keep(keep), Z[:, keep]
+                null = data.evaluate(Z, np.zeros(Z.shape[1]))
+            self._null = null.value, float(null.gradient @ invert(null.information) @ null.gradient)
+        self._design.warn_of_unused(self._names())
+        return Z, self._maximize(data, Z, np.zeros(Z.shape[1]), self._penalty(data.record), null)
+
+    def _fit_lasso(self, data: PartialLikelihood, Z: Array) -> tuple[Array, Optimum]:
+        """Fit a few columns, add those whose slope beats the penalty, and repeat.
+
+        So the Hessian never spans more columns than the solution needs.
+        """
+        self._design.warn_of_unused(self._names())
+        penalty = self._penalty(data.record)
+        working, coef = np.zeros(Z.shape[1], dtype=bool), np.zeros(Z.shape[1])
+        while True:
+            some = Z[:, working]
+            restricted = Penalty(penalty.lasso[working], penalty.ridge[working])
+            optimum = self._maximize(data, some, coef[working], restricted)
+            coef[working] = optimum.point
+            excess = np.abs(CoxState(data, some, optimum.point).gradient(Z)) / penalty.lasso
+            wanting = np.flatnonzero((excess > 1) & ~working)
+            if not len(wanting):
+                self._design = self._design.keep(working)
+                return some, optimum
+            working[wanting[np.argsort(-excess[wanting])[:_SCREEN]]] = True
+
+    def _data(self, rows: Array, record: Record) -> tuple[PartialLikelihood, Array]:
+        self._check_record(record)
+        codes = None if self._strata is None else rows[:, -1].astype(np.intp)
+        Z = self._design.standardize(self._covariates(rows))
+        return PartialLikelihood(record, codes, self.ties), Z
+
+    def _state(self, X: Any, y: Any, sample_weight: Any) -> CoxState:
+        record = self._read(y, sample_weight)
+        return CoxState(*self._data(self._rows_for(X, record), record), self._point)
+
+    def _objective(self, rows: Array, record: Record) -> tuple[Objective, Array]:
+        data, Z = self._data(rows, record)
+        return partial(data.evaluate, Z), self._point
+
+    def _likelihood_kind(self) -> str:
+        strata = [] if self._strata is None else [str(label) for label in self._strata[:20]]
+        return f"a partial likelihood ({self.ties} ties{f', strata {strata}' if strata else ''})"
+
+    @np.errstate(all="ignore")
+    def _criterion_terms(self, rows: Array, record: Record) -> tuple[float, float]:
+        value = CoxState(*self._data(rows, record), self._point).value
+        return value, record.event_weight or 1.0
+
+    def global_tests(self) -> pd.DataFrame:
+        """Test that all coefficients are zero, in the three classical ways.
+
+        Only the Wald test uses a robust covariance; the others assume independent rows.
+
+        Returns
+        -------
+        DataFrame
+            ``statistic``, ``df`` and ``pvalue`` of "wald", "likelihood-ratio" and "score".
+        """
+        check_is_fitted(self)
+        if self.alpha:
+            raise ValueError("A penalised fit has no valid tests: refit with alpha=0.")
+        null_value, score = self._null
+        wald = self._point @ invert(self._covariance) @ self._point
+        statistic = np.array([wald, 2 * (self.log_likelihood_ - null_value), score])
+        df = len(self._point)
+        columns = {"statistic": statistic, "df": df, "pvalue": stats.chi2.sf(statistic, df)}
+        return pd.DataFrame(columns, index=["wald", "likelihood-ratio", "score"])
+
+    def residuals(
+        self, X: Any, y: Any, kind: str = "martingale", sample_weight: ArrayLike | None = None
+    ) -> Array:
+        """Give residuals from the risk sets of the data given, normally the training data.
+
+        Parameters
+        ----------
+        X, y, sample_weight
+            As in `fit`. Each residual is that of one subject, not multiplied by its weight; a
+            row of weight zero gets zero.
+        kind : str, default="martingale"
+            "martingale", "cox-snell" or "deviance": one value a row. "score": one line a row.
+            "schoenfeld": one line for each event, in the order of the rows.
+            "scaled-schoenfeld": the same, scaled to estimate the coefficients at that time.
+
+        Returns
+        -------
+        ndarray
+        """
+        check_choice("kind", kind, _RESIDUALS)
+        with np.errstate(all="ignore"):
+            state = self._state(X, y, sample_weight)
+            record, design = state.data.record, self._design
+            if "schoenfeld" in kind:
+                values = state.schoenfeld()[record.event]
+                if kind == "scaled-schoenfeld":
+                    values = self._point + record.event_weight * values @ invert(
+                        state.information()
+                    )
+                    return design.widen(values / design.scale[design.used])
+                return design.widen(values * design.scale[design.used])
+            if kind == "score":
+                values = design.widen(state.scores() * design.scale[design.used])
+            else:
+                values = state.expected if kind == "cox-snell" else record.event - state.expected
+                values = deviance_residuals(values, record.event) if kind == "deviance" else values
+        everyone = np.zeros((record.n_given, *values.shape[1:]))
+        everyone[slice(None) if record.kept is None else record.kept] = values
+        return everyone

@@ -1,0 +1,167 @@
+"""Cox's model for interval-censored data, by full maximum likelihood."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.arguments import check_count
+from .._core.blocks import weighted_gram
+from .._core.curve import warn_if_degenerate
+from .._core.design import independent_columns
+from .._core.newton import Evaluation, Objective, maximize
+from .._core.npmle.cells import Cells, range_sums, renumber
+from .._core.npmle.estimate import Estimate
+from .._core.npmle.problem import Problem
+from .._core.npmle.solver import solve
+from .._core.penalty import Penalty
+from .._core.risk_sets import running_total
+from .._core.smoothing import Knots
+from ..outcome._columns import Array
+from ..outcome._record import Record
+from ._proportional import Baselines, ProportionalHazardsModel
+
+
+class _ProfileLikelihood:
+    """The likelihood of the coefficients once the baseline is maximised out.
+
+    Its Hessian is exact for the current support of the baseline. `state` and `slopes` hold the
+    latest baseline and the derivative of its positive increments in the coefficients.
+    """
+
+    def __init__(self, record: Record, Z: Array):
+        self.cells, self.Z, self.weight = Cells.of(record), Z, record.weight
+        self.problem = Problem(self.cells, record.weight)
+        self.Z_events = Z[self.problem.rows]
+        self.state = solve(self.problem)[0]
+        self.coef = np.zeros(Z.shape[1])
+        self.slopes = np.zeros((np.count_nonzero(self.state.increments), Z.shape[1]))
+
+    def __call__(self, coef: Array) -> Evaluation:
+        start = self.state.increments.copy()
+        support = start > 0
+        start[support] *= np.exp(
+            np.clip(self.slopes @ (coef - self.coef) / start[support], -0.5, 0.5)
+        )
+        risk = np.exp(self.Z @ coef)
+        problem = self.problem.with_risk(risk)
+        failed = Evaluation(-np.inf, np.zeros(len(coef)), np.eye(len(coef)))
+        if not np.all(problem.exposure > 0):
+            return failed
+        state, _, converged = solve(problem, tol=1e-11, max_iter=60, start=start)
+        if not (converged or state.gap < 1e-7 * problem.total_weight):
+            return failed
+
+        entered = 0.0 if problem.begin is None else state.height[problem.begin]
+        survived = self.weight * risk * (state.height[problem.survived] - entered)
+        within = np.minimum(state.within, 1e3)
+        bend = 1 - within * (1 + state.odds)
+        gained = problem.weight * within * state.odds
+        gradient = gained @ self.Z_events - survived @ self.Z
+        information = weighted_gram(self.Z, survived) - weighted_gram(self.Z_events, gained * bend)
+
+        support = state.increments > 0
+        position = renumber(support)
+        begin = None if problem.begin is None else position[problem.begin]
+        n = position[-1]
+        cross = range_sums(
+            position[problem.first], position[problem.stop], n, state.slopes * bend, self.Z_events
+        )
+        cross = cross - range_sums(begin, position[problem.survived], n, self.weight * risk, self.Z)
+        slopes = state.information(support).solve(cross) if cross.size else cross
+        if not np.isfinite(slopes).all():
+            return failed
+        self.state, self.coef, self.slopes = state, coef, slopes
+        # The last term cancels, to first order, what the inner solver left undone.
+        gradient += slopes.T @ state.gradient[support]
+        return Evaluation(
+            state.value, gradient, information - (cross.T @ slopes + slopes.T @ cross) / 2
+        )
+
+
+class IntervalCoxRegressor(ProportionalHazardsModel):
+    """Proportional hazards with a free baseline, for any censoring, weights and delayed entry.
+
+    S(t | x) = S0(t) ** exp(x ``coef_``), where S0 falls on the innermost intervals and is linear
+    inside them. An exact time is an interval of its own, so on right-censored data the fit is
+    close to `CoxRegressor`'s but not equal. Errors come from the profile likelihood.
+
+    Parameters
+    ----------
+    alpha : float, default=0
+        Strength of the ridge penalty on the mean log-likelihood.
+    max_iter : int, default=100
+        Most Newton iterations on the coefficients.
+
+    Attributes
+    ----------
+    coef_ : ndarray of shape (n_features,)
+        Log hazard ratios.
+    covariance_ : ndarray of shape (n_features, n_features)
+        Inverse curvature of the profile likelihood.
+    log_likelihood_ : float
+        The full log-likelihood.
+    aic_, bic_, n_parameters_ : float
+        These count the coefficients alone, so they compare only with other fits of this class.
+    converged_ : bool
+        False if the solver found no finite optimum.
+    n_iter_ : int
+        Number of iterations.
+    unique_times_ : ndarray
+        The distinct times at which rows end.
+
+    Examples
+    --------
+    >>> from sksurv_fr.datasets import load_breast_cosmesis
+    >>> X, y = load_breast_cosmesis()
+    >>> IntervalCoxRegressor().fit(X, y).coef_.round(3)
+    array([0.869])
+    """
+
+    def __init__(self, alpha: float = 0, *, max_iter: int = 100):
+        self.alpha = alpha
+        self.max_iter = max_iter
+
+    def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
+        """Fit numeric covariates `X` to any outcome `y`, whose rows count `sample_weight` times."""
+        check_count("max_iter", self.max_iter)
+        matrix, record = self._start_fit(X, y, sample_weight)
+        with np.errstate(all="ignore"):
+            profile = _ProfileLikelihood(record, self._design.standardize(matrix))
+            null = profile(profile.coef)
+            keep = independent_columns(null.information / record.event_weight)
+            if not (self.alpha or keep.all()):
+                self._design = self._design.keep(keep)
+                profile = _ProfileLikelihood(record, self._design.standardize(matrix))
+                null = profile(profile.coef)
+            self._design.warn_of_unused(self._names())
+            penalty = Penalty.of(self._design, self.alpha * record.total_weight)
+            optimum = maximize(
+                profile,
+                profile.coef,
+                penalty,
+                events=record.event_weight,
+                max_iter=self.max_iter,
+                at=null,
+            )
+            profile(optimum.point)
+            estimate = Estimate(record, profile.cells, profile.state)
+            curve = estimate.curve(errors=True)
+        warn_if_degenerate(curve, record)
+        drift = estimate.on_curve(running_total(profile.slopes)[1:])
+        self._baselines = Baselines(np.array([0, len(curve.end)]), curve, drift)
+        self._store_optimum(optimum, optimum.covariance(), record.total_weight)
+        counts = profile.cells.risk_sets.counts(record)
+        self._knots, self.unique_times_ = Knots.of(record, counts), counts.observed_times
+        return self
+
+    def _objective(self, rows: Array, record: Record) -> tuple[Objective, Array]:
+        return _ProfileLikelihood(record, self._design.standardize(rows)), self._point
+
+    def _likelihood_kind(self) -> str:
+        return "a nonparametric profile likelihood"
+
+    @np.errstate(all="ignore")
+    def _criterion_terms(self, rows: Array, record: Record) -> tuple[float, float]:
+        objective, point = self._objective(rows, record)
+        return objective(point).value, record.total_weight

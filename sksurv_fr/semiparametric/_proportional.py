@@ -1,0 +1,148 @@
+"""Predictions from a free baseline hazard times exp(x coef)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from sklearn.utils.validation import check_is_fitted
+
+from .._core.arguments import check_times, rows_by_code
+from .._core.blocks import map_smooth
+from .._core.curve import Curve
+from .._core.newton import Optimum
+from .._core.regression import Regressor, warn_if_unconverged
+from .._core.risk_sets import ratio
+from ..outcome._columns import Array
+
+
+@dataclass(frozen=True)
+class Baselines:
+    """The curves of the average row in each stratum, laid end to end.
+
+    Stratum s owns drops bounds[s] to bounds[s + 1], and one more height than that. `drift` is the
+    derivative of each height in the standardised coefficients.
+    """
+
+    bounds: Array
+    curves: Curve
+    drift: Array
+
+    def of(self, stratum: int) -> tuple[Curve, Array]:
+        low, high = self.bounds[stratum : stratum + 2]
+        drops, heights, curves = (
+            slice(low, high),
+            slice(low + stratum, high + stratum + 1),
+            self.curves,
+        )
+        curve = Curve(
+            curves.start[drops], curves.end[drops], curves.height[heights], curves.error[heights]
+        )
+        return curve, self.drift[heights]
+
+
+class ProportionalHazardsModel(Regressor):
+    """With strata, the last column of `_rows` holds the number of each row's stratum."""
+
+    _baselines: Baselines
+    _covariance: Array
+    _strata: Array | None = None
+
+    def _store_optimum(self, optimum: Optimum, covariance: Array, size: float) -> None:
+        self._trouble = warn_if_unconverged(optimum, self._used_names(), len(optimum.point))
+        self._point, self._covariance = optimum.point, covariance
+        self._set_coefficients(optimum.point, covariance)
+        self.converged_, self.n_iter_ = optimum.converged, len(optimum.path) - 1
+        self._set_likelihood(optimum.at.value, optimum.degrees_of_freedom(), size)
+
+    def _covariates(self, rows: Array) -> Array:
+        return rows[:, : len(self._design.center)]
+
+    def _linear(self, X: Array) -> Array:
+        return super()._linear(self._covariates(X))
+
+    def _relative_risk(self, rows: Array) -> Array:
+        return np.exp(np.clip(self._linear(rows), -700, 700))[:, None]
+
+    def _by_stratum(self, function: Callable[..., Array], rows: Array, times: Array) -> Array:
+        """Call `function(curve, drift, rows, times)` on the rows of each stratum."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            if self._strata is None:
+                return function(*self._baselines.of(0), rows, times)
+            values = np.empty((len(rows), times.shape[1]))
+            for stratum, some in rows_by_code(rows[:, -1]):
+                at = times[some] if len(times) > 1 else times
+                values[some] = function(*self._baselines.of(stratum), rows[some], at)
+            return values
+
+    def _cumulative_hazard(self, rows: Array, times: Array) -> Array:
+        def height(curve: Curve, _: Array, some: Array, at: Array) -> Array:
+            return self._relative_risk(some) * curve.cumulative_hazard(at)
+
+        return self._by_stratum(height, rows, times)
+
+    def _time_at(self, rows: Array, target: Array) -> Array:
+        def time(curve: Curve, _: Array, some: Array, wanted: Array) -> Array:
+            return curve.time_at(wanted / self._relative_risk(some))
+
+        return self._by_stratum(time, rows, target)
+
+    def _mean(self, rows: Array, horizon: float) -> Array:
+        def area(curve: Curve, _: Array, some: Array, __: Array) -> Array:
+            eta = np.log(self._relative_risk(some)[:, 0])
+            return map_smooth(partial(_area, curve, horizon), eta, len(curve.height))[:, None]
+
+        return self._by_stratum(area, rows, np.zeros((1, 1)))[:, 0]
+
+    def _standard_error(self, rows: Array, times: Array) -> Array:
+        def error(curve: Curve, drift: Array, some: Array, at: Array) -> Array:
+            height, done = curve.cumulative_hazard(at[0]), curve.locate(at[0])[0]
+            following = np.minimum(done + 1, len(curve.end))
+            share = ratio(height - curve.height[done], curve.height[following] - curve.height[done])
+            moved = drift[done] + share[:, None] * (drift[following] - drift[done])
+            Z = self._design.standardize(self._covariates(some))
+            spread = Z @ self._covariance
+            variance = height**2 * np.sum(spread * Z, axis=1, keepdims=True)
+            variance += 2 * height * (spread @ moved.T) + np.sum(
+                moved @ self._covariance * moved, axis=1
+            )
+            variance = np.maximum(variance, 0.0) + curve.standard_error(at[0]) ** 2
+            return np.nan_to_num(self._relative_risk(some) * np.sqrt(variance), posinf=np.inf)
+
+        return self._by_stratum(error, rows, times)
+
+    def baseline(self, times: ArrayLike | None = None, *, centered: bool = True) -> pd.DataFrame:
+        """Tabulate the baseline.
+
+        Parameters
+        ----------
+        times : array-like, optional
+            The times; by default those at which the baseline jumps.
+        centered : bool, default=True
+            Describe the average training row; otherwise a row of zeros.
+
+        Returns
+        -------
+        DataFrame
+            ``time``, ``cumulative_hazard`` and ``survival``, after ``stratum`` if there are strata.
+        """
+        check_is_fitted(self)
+        factor = 1.0 if centered else self._relative_risk(np.zeros((1, len(self.coef_)))).item()
+        grids, heights = [], []
+        for stratum in range(len(self._baselines.bounds) - 1):
+            curve = self._baselines.of(stratum)[0]
+            grids.append(curve.end[np.isfinite(curve.end)] if times is None else check_times(times))
+            heights.append(factor * curve.cumulative_hazard(grids[-1]))
+        table = pd.DataFrame(
+            {"time": np.concatenate(grids), "cumulative_hazard": np.concatenate(heights)}
+        )
+        if self._strata is not None:
+            table.insert(0, "stratum", np.repeat(self._strata, [len(grid) for grid in grids]))
+        return table.assign(survival=np.exp(-table["cumulative_hazard"]))
+
+
+def _area(curve: Curve, horizon: float, eta: Any) -> Array:
+    return curve.area(horizon, np.exp(eta))
