@@ -9,4 +9,23 @@ from ._location_scale import LogLogistic, LogNormal, Weibull
 from ._names import NAMES
 from ._weibull_extensions import ExponentiatedWeibull, GeneralizedWeibull
 
-__all__ = ['Distribution', 'Exponential', 'ExponentialMixture', 'ExponentiatedWeibull', 'Gamma', 'GeneralizedGamma', 'GeneralizedWeibull', 'Gompertz', 'GompertzMakeham', 'InverseGaussian', 'LogLogistic', 'LogNormal', 'MoverStayer', 'NAMES', 'Parameter', 'Pareto', 'PiecewiseExponential', 'Weibull']
+__all__ = [
+    "NAMES",
+    "Distribution",
+    "Exponential",
+    "ExponentialMixture",
+    "ExponentiatedWeibull",
+    "Gamma",
+    "GeneralizedGamma",
+    "GeneralizedWeibull",
+    "Gompertz",
+    "GompertzMakeham",
+    "InverseGaussian",
+    "LogLogistic",
+    "LogNormal",
+    "MoverStayer",
+    "Parameter",
+    "Pareto",
+    "PiecewiseExponential",
+    "Weibull",
+]

@@ -1,0 +1,76 @@
+"""Inference for a score a row, by permuting the group labels within strata."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._core.arguments import check_count
+from .._core.resampling import copies, merge_rows, replicate
+from .._core.risk_sets import ratio, sum_by
+from ..outcome._columns import Array
+from ._groups import Groups
+from ._results import generalized_inverse, monte_carlo_pvalue
+
+
+def center(groups: Groups, scores: Array) -> Array:
+    strata, weight = groups.stratum_codes(), groups.record.weight
+    return scores - (np.bincount(strata, weight * scores) / np.bincount(strata, weight))[strata]
+
+
+def permutation_covariance(groups: Groups, centered: Array) -> Array:
+    """Give the exact covariance of the groups' totals over all permutations."""
+    sizes = groups.sizes()
+    n = sizes.sum(axis=1)
+    # Scores that differ by rounding alone carry no information.
+    squares = groups.record.weight * np.where(np.abs(centered) > 1e-12, centered**2, 0.0)
+    spread = ratio(np.bincount(groups.stratum_codes(), squares), n - 1)
+    shared = (sizes.T * (spread / n)) @ sizes
+    np.fill_diagonal(shared, 0.0)
+    return np.diag(shared.sum(axis=1)) - shared
+
+
+@dataclass(frozen=True)
+class Subjects:
+    """One line a counted subject, in an order that does not depend on that of the rows."""
+
+    rows: Array
+    codes: Array
+    strata: Array
+
+    @classmethod
+    def of(cls, groups: Groups) -> "Subjects":
+        record, strata = groups.record, groups.stratum_codes()
+        record.refuse(
+            record.weight != np.round(record.weight),
+            "Permuting subjects needs whole counts, but `sample_weight` is fractional",
+            "Round the weights, or use a method that does not permute.",
+        )
+        merged, rows = merge_rows(record, strata, groups.codes)
+        rows = rows[copies(merged.weight, "A permutation")[0]]
+        return cls(rows, groups.codes[rows], strata[rows])
+
+    def shuffled(self, generator: np.random.Generator) -> "Subjects":
+        order = np.argsort(self.strata + generator.random(len(self.rows)))
+        return replace(self, codes=self.codes[order])
+
+
+def permutation_pvalue(
+    groups: Groups,
+    centered: Array,
+    n_permutations: int,
+    random_state: Any,
+    n_jobs: int | None,
+    verbose: int,
+) -> float:
+    check_count("n_permutations", n_permutations)
+    subjects, k = Subjects.of(groups), groups.k
+    scores = centered[subjects.rows]
+
+    def draw(generator: np.random.Generator) -> Array:
+        return sum_by(subjects.shuffled(generator).codes, k, scores)
+
+    inverse = generalized_inverse(permutation_covariance(groups, centered))[0]
+    observed = groups.total(centered)
+    draws = replicate(draw, n_permutations, random_state, n_jobs, verbose)
+    return monte_carlo_pvalue(draws, inverse, observed @ inverse @ observed)

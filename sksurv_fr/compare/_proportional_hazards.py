@@ -1,0 +1,79 @@
+"""The test of Cox's assumption."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .._core.arguments import check_choice
+from .._core.newton import invert
+from .._core.risk_sets import Counts, running_total
+from ..outcome._columns import Array
+from ..outcome._record import Record
+from ..outcome._ties import just_before
+from ..semiparametric import CoxRegressor
+from ._nested import coefficient_names, unpenalised
+from ._results import TableResult, chi_square
+
+
+def _transformed(times: Array, record: Record, transform: str) -> Array:
+    if transform == "identity":
+        return times
+    if transform == "log":
+        record.refuse(record.right == 0, "transform='log' cannot take an event at 0", "Use 'km'.")
+        return np.log(times)
+    counts = Counts.of(record)
+    position = np.searchsorted(counts.times, just_before(times))
+    if transform == "km":
+        return 1 - np.append(1.0, np.cumprod(1 - counts.hazard))[position]
+    ending = counts.events + counts.censored
+    return running_total(ending)[position] + ending[position] / 2
+
+
+def proportional_hazards_test(
+    model: Any, X: Any, y: Any, *, transform: str = "km", sample_weight: ArrayLike | None = None
+) -> TableResult:
+    """Test whether the coefficients of a Cox model drift with time, as R's ``cox.zph`` does.
+
+    It is the score test for adding x g(t) to the model.
+
+    Parameters
+    ----------
+    model : fitted CoxRegressor, or a pipeline or search that ends in one
+        Its ties and strata are honoured.
+    X, y, sample_weight
+        Its training data.
+    transform : {"km", "rank", "identity", "log"}, default="km"
+        g(t): one minus Kaplan-Meier, the rank of the time, the time, or its log. The first two
+        count weights as repeated rows, where R leaves them out.
+
+    Returns
+    -------
+    TableResult
+        The global test, and in ``table`` the test of each covariate.
+
+    Examples
+    --------
+    >>> from sksurv_fr import CoxRegressor
+    >>> from sksurv_fr.datasets import load_freireich
+    >>> X, y = load_freireich()
+    >>> round(proportional_hazards_test(CoxRegressor().fit(X, y), X, y).pvalue, 2)
+    0.9
+    """
+    check_choice("transform", transform, ("km", "rank", "identity", "log"))
+    estimator, X = unpenalised(model, X)
+    if not isinstance(estimator, CoxRegressor):
+        raise ValueError(f"This test is for CoxRegressor, not {type(estimator).__name__}.")
+    state = estimator._state(X, y, sample_weight)
+    data = state.data
+    data.record.require_events("proportional_hazards_test")
+    g = _transformed(data.sets.times[data.at], data.record, transform)
+    g = (g - np.average(g, weights=data.deaths)) / (np.ptp(g) or np.inf)
+    score = (data.event_weight * data.on_all_times(g)[data.sets.exit]) @ state.schoenfeld()
+    cross = state.information(g)
+    covariance = state.information(g**2) - cross @ invert(state.information()) @ cross
+    names = np.array(coefficient_names(model), dtype=object)[estimator._design.used]
+    lines = [chi_square(score[[j]], covariance[np.ix_([j], [j])]) for j in range(len(score))]
+    table = pd.DataFrame(lines, index=list(names), columns=["statistic", "pvalue", "df"])
+    return TableResult("Proportional hazards test", *chi_square(score, covariance), table)

@@ -1,0 +1,89 @@
+"""Comparison of restricted mean survival times."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .._core.arguments import check_horizon, check_number, rows_by_code
+from .._core.curve import warn_if_degenerate
+from .._core.limits import normal_quantile
+from .._core.regression import wald_table
+from .._core.risk_sets import Counts
+from ..nonparametric._counting import product_limit, restricted_mean
+from ..outcome._ties import just_after
+from ._groups import Groups
+from ._results import ContrastResult, chi_square
+
+
+def rmst_test(
+    y: Any,
+    groups: ArrayLike,
+    horizon: float | None = None,
+    *,
+    level: float = 0.95,
+    sample_weight: ArrayLike | None = None,
+) -> ContrastResult:
+    """Compare the mean lifetimes of groups, counted up to a horizon.
+
+    Parameters
+    ----------
+    y : structured array
+        Right-censored outcome, with or without entry.
+    groups : array-like
+        Each row's group.
+    horizon : float, optional
+        By default the last time up to which every group was observed.
+    level : float, default=0.95
+        Confidence level.
+    sample_weight : array-like, optional
+        Counts of the rows.
+
+    Returns
+    -------
+    ContrastResult
+        The test is that all means are equal. ``contrasts`` gives the ``difference`` from the first
+        group and the ``ratio`` to it, each with limits and a p-value.
+
+    Examples
+    --------
+    >>> from sksurv_fr.datasets import load_freireich
+    >>> X, y = load_freireich()
+    >>> rmst_test(y, X["placebo"], horizon=23).contrasts[["difference", "ratio"]].round(2)
+           difference  ratio
+    group
+    1           -9.24   0.48
+    """
+    data = Groups.read(y, groups, None, sample_weight)
+    data.record.require_right_censored("rmst_test", "integrated_difference_test")
+    horizon = data.common_follow_up() if horizon is None else horizon
+    check_number("horizon", horizon)
+    mean, variance = np.empty((2, data.k))
+    for code, rows in rows_by_code(data.codes):
+        record = data.record.take(rows)
+        curve = product_limit(Counts.of(record))
+        warn_if_degenerate(curve, record)
+        if horizon > just_after(record.left.max()) and np.isinf(curve.zero_from):
+            raise ValueError(
+                f"`horizon` is past the follow-up of group {data.labels.tolist()[code]!r}, which "
+                f"ends at {record.left.max():g}: choose an earlier one."
+            )
+        mean[code], variance[code] = restricted_mean(curve, check_horizon(horizon))
+
+    se, z = np.sqrt(variance), normal_quantile(level)
+    table = data.table(rmst=mean, se=se, lower=mean - z * se, upper=mean + z * se)
+    later, covariance = table.index[1:], np.diag(variance[1:]) + variance[0]
+    gap = wald_table(mean[1:] - mean[0], np.sqrt(np.diag(covariance)), later, level)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        relative = variance / mean**2
+        log = wald_table(
+            np.log(mean[1:] / mean[0]), np.sqrt(relative[1:] + relative[0]), later, level
+        )
+    contrasts = pd.DataFrame(
+        {"difference": gap["coef"], "se": gap["se"], "lower": gap["lower"], "upper": gap["upper"]}
+        | {"pvalue": gap["p"], "ratio": np.exp(log["coef"]), "ratio_lower": np.exp(log["lower"])}
+        | {"ratio_upper": np.exp(log["upper"]), "ratio_pvalue": log["p"]}
+    )
+    test = chi_square(mean[1:] - mean[0], covariance)
+    return ContrastResult(f"Restricted means up to {horizon:g}", *test, table, contrasts)

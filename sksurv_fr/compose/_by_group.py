@@ -1,0 +1,233 @@
+"""One fit for each group."""
+
+from collections.abc import Iterator
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from sklearn.base import MetaEstimatorMixin, clone
+from sklearn.utils import _safe_indexing
+from sklearn.utils.metaestimators import available_if
+from sklearn.utils.parallel import Parallel, delayed
+from sklearn.utils.validation import check_is_fitted
+
+from .._core.arguments import encode_labels, rows_by_code
+from .._core.base import SmoothEstimator
+from .._core.features import (
+    as_frame,
+    check_columns,
+    count_rows,
+    feature_names,
+    find_columns,
+    labels_of,
+)
+from .._core.one_sample import draw
+from .._core.regression import Regressor
+from .._core.unwrap import template, unwrap, weight_argument
+from ..compare._nested import coefficient_names
+from ..outcome._columns import Array
+from ..outcome._record import Record
+from ..outcome._ties import distinct_times
+
+
+def _fit_group(model: Any, X: Any, y: Any, weight: Array | None, label: Any) -> Any:
+    try:
+        return model.fit(X, y, **weight_argument(model, weight))
+    except ValueError as error:
+        raise ValueError(f"In group {label!r}, counting its rows from 0: {error}") from error
+
+
+def _inner_has(name: str) -> Any:
+    return available_if(lambda self: hasattr(self._template(), name))
+
+
+class ByGroup(MetaEstimatorMixin, SmoothEstimator):
+    """Fit a copy of an estimator to each group, and predict each row by its group's copy.
+
+    `predict` is minus the mean lifetime up to the last training time, so that it compares across
+    groups.
+
+    Parameters
+    ----------
+    estimator : survival estimator or pipeline
+        It receives the columns of `X` other than `by`.
+    by : str, int or list of them
+        The columns that define the groups; they may hold text.
+    n_jobs : int, optional
+        Parallel jobs over the groups.
+
+    Attributes
+    ----------
+    estimators_ : dict
+        The fitted copy of each group, in sorted order.
+    unique_times_ : ndarray
+        The times of all the groups.
+    log_likelihood_, n_parameters_, aic_, bic_ : float
+        Of all groups together, if the estimator has an AIC.
+
+    Examples
+    --------
+    >>> from sksurv_fr import KaplanMeier
+    >>> from sksurv_fr.datasets import load_freireich
+    >>> X, y = load_freireich()
+    >>> ByGroup(KaplanMeier(), by="placebo").fit(X, y).summary([10]).iloc[:, :3].round(3)
+       placebo  time  survival
+    0        0  10.0     0.753
+    1        1  10.0     0.381
+    """
+
+    def __init__(self, estimator: Any, by: Any, *, n_jobs: int | None = None):
+        self.estimator = estimator
+        self.by = by
+        self.n_jobs = n_jobs
+
+    def _template(self) -> Any:
+        return template(self.estimator)
+
+    def _read(self, y: Any, sample_weight: Any) -> Record:
+        return self._template()._read(y, sample_weight)
+
+    def _others(self, frame: pd.DataFrame, rows: Array) -> pd.DataFrame:
+        others = frame.iloc[rows, np.setdiff1d(np.arange(frame.shape[1]), self._by_columns)]
+        return (
+            others
+            if hasattr(self, "feature_names_in_")
+            else others.set_axis(range(others.shape[1]), axis=1)
+        )
+
+    def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
+        """Fit each group of `X` to its rows of `y`, which count `sample_weight` times."""
+        check_columns(self, X, reset=True)
+        frame, record = as_frame(X), self._read(y, sample_weight)
+        self._by_columns = find_columns(self.by, feature_names(self), "by")
+        codes, self._labels = encode_labels(frame.iloc[:, self._by_columns], record, "X[by]")
+        positions, labels = record.align(np.arange(len(frame)), "X"), self._labels.tolist()
+        fits = Parallel(n_jobs=self.n_jobs)(
+            delayed(_fit_group)(
+                clone(self.estimator),
+                self._others(frame, positions[rows]),
+                _safe_indexing(y, positions[rows]),
+                None if sample_weight is None else record.weight[rows],
+                labels[code],
+            )
+            for code, rows in rows_by_code(codes)
+        )
+        self.estimators_ = dict(zip(labels, fits, strict=True))
+        finals = self._finals()
+        if self._likelihood_kind() is not None:
+            names = ("log_likelihood_", "n_parameters_", "_sample_size")
+            self._set_likelihood(*(sum(getattr(final, name) for final in finals) for name in names))
+            self._trouble = " ".join(dict.fromkeys(final._trouble for final in finals)).strip()
+            self.converged_ = not self._trouble
+        self.unique_times_ = distinct_times(
+            np.concatenate([final.unique_times_ for final in finals])
+        )
+        return self
+
+    def _finals(self) -> list[Any]:
+        return [unwrap(model)[0] for model in self.estimators_.values()]
+
+    def _split(self, X: Any) -> Iterator[tuple[int, Array, Any, Any]]:
+        """Give each group's number, rows and final estimator, and `X` as that estimator sees it."""
+        check_columns(self, X, reset=False)
+        frame, models = as_frame(X), list(self.estimators_.values())
+        for code, rows in rows_by_code(labels_of(frame, self._by_columns, self._labels, "by")):
+            yield code, rows, *unwrap(models[code], self._others(frame, rows))
+
+    def _rows(self, X: Any) -> Array:
+        """Give the group's number, the width of its own rows, and those rows."""
+        parts = [(code, rows, final._rows(seen)) for code, rows, final, seen in self._split(X)]
+        width = max((own.shape[1] for *_, own in parts), default=0)
+        table = np.zeros((sum(len(own) for *_, own in parts), 2 + width))
+        for code, rows, own in parts:
+            table[rows, :2], table[rows, 2 : 2 + own.shape[1]] = (code, own.shape[1]), own
+        return table
+
+    def _groups(self, rows: Array) -> Iterator[tuple[Any, Array, Array]]:
+        finals = self._finals()
+        for code, some in rows_by_code(rows[:, 0]):
+            yield finals[code], some, rows[some, 2 : 2 + int(rows[some[0], 1])]
+
+    def _delegate(self, hook: str, rows: Array, times: Array) -> Array:
+        values = np.empty((len(rows), times.shape[1]))
+        for final, some, own in self._groups(rows):
+            values[some] = getattr(final, hook)(own, times[some] if len(times) > 1 else times)
+        return values
+
+    def _cumulative_hazard(self, rows: Array, times: Array) -> Array:
+        return self._delegate("_cumulative_hazard", rows, times)
+
+    def _standard_error(self, rows: Array, times: Array) -> Array:
+        return self._delegate("_standard_error", rows, times)
+
+    def _time_at(self, rows: Array, target: Array) -> Array:
+        return self._delegate("_time_at", rows, target)
+
+    def _hazard(self, rows: Array, times: Array) -> Array:
+        return self._delegate("_hazard", rows, times)
+
+    def _density(self, rows: Array, times: Array) -> Array:
+        return self._delegate("_density", rows, times)
+
+    predict_hazard_function = _inner_has("predict_hazard_function")(
+        SmoothEstimator.predict_hazard_function
+    )
+    predict_density_function = _inner_has("predict_density_function")(
+        SmoothEstimator.predict_density_function
+    )
+
+    def _mean(self, rows: Array, horizon: float) -> Array:
+        means = np.empty(len(rows))
+        for final, some, own in self._groups(rows):
+            means[some] = final._mean(own, horizon)
+        return means
+
+    def _risk(self, rows: Array) -> Array:
+        return -self._mean(rows, self.unique_times_[-1])
+
+    def _transform(self) -> str:
+        return self._finals()[0]._transform()
+
+    def _score_rows(self, X: Any, y: Any, sample_weight: Any) -> tuple[Array, Record]:
+        check_is_fitted(self)
+        record = self._read(y, sample_weight)
+        check_columns(self, X, reset=False)
+        positions = record.align(np.arange(count_rows(X)), "X")
+        values = np.empty(len(record))
+        for _, rows, final, seen in self._split(
+            X if record.kept is None else _safe_indexing(X, positions)
+        ):
+            values[rows] = final.score_samples(seen, _safe_indexing(y, positions[rows]))
+        return values, record
+
+    def _likelihood_kind(self) -> str | None:
+        kind = self._finals()[0]._likelihood_kind()
+        # A likelihood that leaves a baseline free changes with the way the rows are split.
+        return kind if kind in (None, "a parametric likelihood") else f"{kind} by {self.by!r}"
+
+    def _criterion_terms(self, rows: Array, record: Record) -> tuple[float, float]:
+        terms = [
+            final._criterion_terms(own, record.take(some))
+            for final, some, own in self._groups(rows)
+        ]
+        value, size = np.sum(terms, axis=0)
+        return float(value), float(size)
+
+    def summary(self, *args: Any, **kwargs: Any) -> pd.DataFrame:
+        """Stack the groups' summaries, with `by` as columns (curves) or index (coefficients)."""
+        check_is_fitted(self)
+        names = [feature_names(self)[j] for j in self._by_columns]
+        tables = {
+            label: unwrap(model)[0].summary(*args, **kwargs)
+            for label, model in self.estimators_.items()
+        }
+        if isinstance(self._finals()[0], Regressor):
+            for label, model in self.estimators_.items():
+                tables[label].index = coefficient_names(model)
+            return pd.concat(tables, names=[*names, None])
+        return pd.concat(tables, names=[*names, None]).reset_index(names).reset_index(drop=True)
+
+    def plot(self, **options: Any) -> Any:
+        """Draw the groups' curves; see `sksurv_fr.plotting.SurvivalDisplay.from_estimator`."""
+        return draw(self, **options)

@@ -1,0 +1,123 @@
+"""Concordance between risk scores and the order of events."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.arguments import check_horizon
+from .._core.npmle.cells import renumber
+from .._core.risk_sets import running_total
+from ..outcome._columns import Array
+from ..outcome._record import Record, read_outcome
+from ..outcome._ties import just_after, just_before
+from ._inputs import read_predictions, undefined
+from ._weights import event_weights
+
+
+def _weight_below(rank: Array, weight: Array, prefix: Array, bound: Array) -> Array:
+    """Weigh, for each query, the first `prefix` items whose rank is below `bound`; equal is half.
+
+    All queries descend a wavelet matrix together, one bit a pass: O(n log n) in all.
+    """
+    low, high, total = np.zeros_like(prefix), prefix, np.zeros(len(prefix))
+    for bit in reversed(range(int(rank.max()).bit_length())):
+        clear, query_set = (rank >> bit) & 1 == 0, (bound >> bit) & 1 == 1
+        count, mass = renumber(clear), running_total(weight * clear)
+        total += query_set * (mass[high] - mass[low])
+        low, high = (
+            np.where(query_set, count[-1] + end - count[end], count[end]) for end in (low, high)
+        )
+        order = np.concatenate([np.flatnonzero(clear), np.flatnonzero(~clear)])
+        rank, weight = rank[order], weight[order]
+    mass = running_total(weight)
+    return total + (mass[high] - mass[low]) / 2
+
+
+def _concordance(record: Record, risk: Any, emphasis: Array, name: str) -> float:
+    """Pair each event, weighing `emphasis`, with the rows known to be still at risk after it."""
+    rank = np.unique(read_predictions(risk, record, "risk")[:, 0], return_inverse=True)[1]
+    events = np.flatnonzero(emphasis)
+    events = events[np.argsort(record.right[events])]
+    end, weight = record.right[events], emphasis[events] * record.weight[events]
+
+    def pairs(reaches: Array) -> Array:
+        order = np.argsort(-reaches)
+        prefix = np.searchsorted(-reaches[order], -end, side="right")
+        below = _weight_below(rank[order], record.weight[order], prefix, rank[events])
+        return np.array([weight @ below, weight @ running_total(record.weight[order])[prefix]])
+
+    # A row outlasts a time tied with its open left end, but not one tied with its exact time.
+    closed = record.exact | (record.event & (record.left == 0))
+    counts = pairs(
+        np.where(closed, np.nextafter(just_before(record.left), -1), just_after(record.left))
+    )
+    scale = counts[1]
+    if record.entry is not None:
+        counts -= pairs(just_after(record.entry))
+    if counts[1] <= 1e-13 * scale:
+        return undefined(name, "no pair of rows has a known order")
+    return float(counts[0] / counts[1])
+
+
+def concordance_index(y: Any, risk: ArrayLike, *, sample_weight: ArrayLike | None = None) -> float:
+    """Give Harrell's C: how often the row with the earlier event has the higher risk.
+
+    It runs over the pairs whose order is known, which for intervals means that they do not
+    overlap, and which with delayed entry were at risk together. Equal risks count for half.
+
+    Parameters
+    ----------
+    y : structured array
+        Any outcome.
+    risk : array-like of shape (n_rows,)
+        Risk scores, as from `predict`.
+    sample_weight : array-like, optional
+        Counts of the rows.
+
+    Returns
+    -------
+    float
+        NaN, with a warning, if no pair has a known order.
+
+    Examples
+    --------
+    >>> from sksurv_fr.outcome import from_text
+    >>> concordance_index(from_text("1 2 3+ 4"), [4, 1, 2, 0])
+    0.8
+    """
+    record = read_outcome(y, sample_weight)
+    return _concordance(record, risk, record.event * 1.0, "The concordance")
+
+
+def uno_concordance_index(
+    y: Any, risk: ArrayLike, *, horizon: float | None = None, sample_weight: ArrayLike | None = None
+) -> float:
+    """Give Uno's C, which weighs pairs so that the result does not depend on censoring.
+
+    Parameters
+    ----------
+    y : structured array
+        Right-censored outcome, with or without entry. The censoring is estimated from it.
+    risk : array-like of shape (n_rows,)
+        Risk scores, as from `predict`.
+    horizon : float, optional
+        Use the events up to this time only; late ones have large, noisy weights.
+    sample_weight : array-like, optional
+        Counts of the rows.
+
+    Returns
+    -------
+    float
+        NaN, with a warning, if no pair has a known order.
+
+    Examples
+    --------
+    >>> from sksurv_fr.outcome import from_text
+    >>> round(uno_concordance_index(from_text("1 2+ 3 4"), [4, 3, 0, 1]), 4)
+    0.5714
+    """
+    record = read_outcome(y, sample_weight)
+    record.require_right_censored("Uno's concordance", "concordance_index")
+    emphasis = event_weights(record) ** 2 * (record.left <= just_after(check_horizon(horizon)))
+    return _concordance(record, risk, emphasis, "Uno's concordance")

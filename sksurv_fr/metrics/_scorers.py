@@ -1,0 +1,156 @@
+"""Scorers for ``scoring=``, which reach through pipelines and searches. Higher is better."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.utils.metadata_routing import MetadataRequest
+
+from .._core.arguments import check_choice, check_times
+from .._core.risk_sets import Counts
+from .._core.smoothing import weighted_quantiles
+from .._core.unwrap import unwrap
+from ..outcome._columns import Array
+from ..outcome._record import read_outcome
+from ..outcome._ties import distinct_times
+from ..semiparametric import CoxRegressor
+from ._accuracy import brier_score, integrated_brier_score, time_dependent_auc
+from ._calibration import calibration_table
+from ._concordance import concordance_index, uno_concordance_index
+from ._inputs import undefined
+
+_DECILES = np.arange(1, 9) / 10
+_DEFAULT_SHARES = {
+    "neg_brier": np.array([0.5]),
+    "neg_integrated_brier": _DECILES,
+    "auc": _DECILES,
+    "neg_calibration": np.array([0.5]),
+}
+_TIMELESS = ("concordance", "neg_aic", "neg_bic", "partial_likelihood")
+_CALIBRATION_BINS = 5
+
+
+def _partial_likelihood(estimator: Any, X: Any, y: Any, weight: Any) -> float:
+    if not isinstance(estimator, CoxRegressor):
+        raise ValueError(
+            f"{type(estimator).__name__} has no partial likelihood: use the default score."
+        )
+    record = read_outcome(y, weight)
+    if not record.event.any():
+        return undefined("The partial likelihood", "y has no event")
+    return (
+        estimator._criterion_terms(estimator._rows_for(X, record), record)[0] / record.total_weight
+    )
+
+
+def _calibration_error(y: Any, survival: Array, time: float, weight: Any) -> float:
+    table = calibration_table(y, survival, time, n_bins=_CALIBRATION_BINS, sample_weight=weight)
+    return float(np.average(np.abs(table["predicted"] - table["observed"]), weights=table["n"]))
+
+
+@dataclass(frozen=True)
+class _Scorer:
+    metric: str
+    times: tuple[float, ...] | None = None
+    weight_request: bool | str | None = True
+
+    def __call__(self, estimator: Any, X: Any, y: Any, sample_weight: Any = None) -> float:
+        model, X = unwrap(estimator, X)
+        if self.metric in ("neg_aic", "neg_bic"):
+            return model.score(X, y, sample_weight, criterion=self.metric[4:])
+        if self.metric == "partial_likelihood":
+            return _partial_likelihood(model, X, y, sample_weight)
+        if self.metric == "concordance":
+            return concordance_index(y, model.predict(X), sample_weight=sample_weight)
+        if self.metric == "uno_concordance":
+            horizon = max(self.times) if self.times else None
+            return uno_concordance_index(
+                y, model.predict(X), horizon=horizon, sample_weight=sample_weight
+            )
+        return self._score_curves(model, X, y, sample_weight)
+
+    def _default_times(self, y: Any, weight: Any) -> Array:
+        """Take quantiles of the fold's own event times, so that they lie within its follow-up."""
+        counts = Counts.of(read_outcome(y, weight))
+        usable = counts.events * (counts.times < counts.times[-1])
+        if not usable.any():
+            return np.empty(0)
+        return distinct_times(
+            weighted_quantiles(counts.times, usable, _DEFAULT_SHARES[self.metric])
+        )
+
+    def _score_curves(self, model: Any, X: Any, y: Any, weight: Any) -> float:
+        times = np.array(self.times) if self.times else self._default_times(y, weight)
+        if not len(times):
+            return undefined(f"The score {self.metric!r}", "y has no event before its last time")
+        survival = model.predict_survival_function(X, times)
+        if self.metric == "auc":
+            return float(time_dependent_auc(y, -survival, times, sample_weight=weight).mean())
+        if self.metric == "neg_calibration":
+            pairs = zip(survival.T, times, strict=True)
+            return -float(np.mean([_calibration_error(y, *pair, weight) for pair in pairs]))
+        if self.metric == "neg_integrated_brier" and np.ptp(times):
+            return -integrated_brier_score(y, survival, times, sample_weight=weight)
+        return -float(brier_score(y, survival, times, sample_weight=weight).mean())
+
+    def set_score_request(self, *, sample_weight: bool | str | None) -> "_Scorer":
+        """Give a copy that, under metadata routing, asks for weights in this way."""
+        return replace(self, weight_request=sample_weight)
+
+    def get_metadata_routing(self) -> MetadataRequest:
+        request = MetadataRequest(owner=repr(self))
+        request.score.add_request(param="sample_weight", alias=self.weight_request)
+        return request
+
+    def __repr__(self) -> str:
+        return (
+            f"make_survival_scorer({self.metric!r}{f', times={self.times}' if self.times else ''})"
+        )
+
+
+def make_survival_scorer(metric: str, times: ArrayLike | None = None) -> Any:
+    """Make a scorer for ``scoring=``. Each metric also has a ready one, ``<metric>_scorer``.
+
+    Parameters
+    ----------
+    metric : str
+        "concordance", "uno_concordance", "auc", "neg_brier", "neg_integrated_brier",
+        "neg_calibration" (the mean absolute gap over five bins), "neg_aic", "neg_bic" or
+        "partial_likelihood" (of a Cox model, a row).
+    times : array-like, optional
+        Where to measure; results at several times are averaged, and the last is Uno's horizon.
+        By default, the deciles of each fold's event times from 10% to 80% for the AUC and the
+        integrated Brier score, and their median for the Brier score and calibration.
+
+    Returns
+    -------
+    callable
+        ``scorer(estimator, X, y, sample_weight=None)``. Under metadata routing it asks for
+        ``sample_weight``.
+
+    Examples
+    --------
+    >>> from sksurv_fr import CoxRegressor
+    >>> from sksurv_fr.datasets import load_gbsg
+    >>> X, y = load_gbsg()
+    >>> round(make_survival_scorer("auc", times=[1000])(CoxRegressor().fit(X, y), X, y), 2)
+    0.73
+    """
+    check_choice("metric", metric, (*_TIMELESS, "uno_concordance", *_DEFAULT_SHARES))
+    if times is None:
+        return _Scorer(metric)
+    if metric in _TIMELESS:
+        raise ValueError(f"The metric {metric!r} takes no `times`.")
+    return _Scorer(metric, tuple(check_times(times).tolist()))
+
+
+auc_scorer = make_survival_scorer("auc")
+concordance_scorer = make_survival_scorer("concordance")
+neg_aic_scorer = make_survival_scorer("neg_aic")
+neg_bic_scorer = make_survival_scorer("neg_bic")
+neg_brier_scorer = make_survival_scorer("neg_brier")
+neg_calibration_scorer = make_survival_scorer("neg_calibration")
+neg_integrated_brier_scorer = make_survival_scorer("neg_integrated_brier")
+partial_likelihood_scorer = make_survival_scorer("partial_likelihood")
+uno_concordance_scorer = make_survival_scorer("uno_concordance")

@@ -1,0 +1,67 @@
+"""Find the curves that an estimator has to show."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from sklearn.utils.validation import check_is_fitted
+
+from .._core.arguments import check_times
+from .._core.features import feature_names
+from .._core.one_sample import OneSampleEstimator
+from .._core.unwrap import unwrap
+from ..compose import ByGroup
+from ..outcome._columns import Array
+from ..parametric import ParametricSurvival
+
+_MOST_CURVES = 100
+
+
+@dataclass(frozen=True)
+class Series:
+    """One curve: an estimator, and the one line of its `_rows` to predict for."""
+
+    name: Any
+    model: Any
+    row: Array
+
+    def at(self, hook: str, times: Array) -> Array:
+        return self.model._on_grid(getattr(self.model, hook), self.row, times)[0]
+
+    def smooth_grid(self, times: Any) -> Array:
+        if times is not None:
+            return np.sort(check_times(times))
+        counts: Any = getattr(self.model, "_counts", None)
+        entered_late = counts is not None and counts.times[0] < counts.observed_times[0]
+        return np.linspace(
+            counts.times[0] if entered_late else 0, self.model.unique_times_[-1], 400
+        )
+
+
+def _name(model: Any) -> str:
+    return type(model.distribution_ if isinstance(model, ParametricSurvival) else model).__name__
+
+
+def find_series(estimator: Any, X: Any) -> tuple[list[Series], str | None]:
+    """Give the curves, and a title for their legend."""
+    model, seen = unwrap(estimator, X)
+    check_is_fitted(model)
+    if isinstance(model, OneSampleEstimator):
+        return [Series(_name(model), model, np.empty((1, 0)))], None
+    if (
+        X is None
+        and isinstance(model, ByGroup)
+        and isinstance(model._finals()[0], OneSampleEstimator)
+    ):
+        pairs = zip(model.estimators_, model._finals(), strict=True)
+        title = ", ".join(feature_names(model)[j] for j in model._by_columns)
+        return [Series(label, final, np.empty((1, 0))) for label, final in pairs], title
+    if X is None:
+        raise ValueError("A model with covariates has one curve a row: pass those rows as `X`.")
+    rows = model._rows(seen)
+    if len(rows) > _MOST_CURVES:
+        raise ValueError(
+            f"X has {len(rows)} rows, and each is a curve: pass at most {_MOST_CURVES}."
+        )
+    names = X.index if hasattr(X, "iloc") else range(len(rows))
+    return [Series(name, model, row[None, :]) for name, row in zip(names, rows, strict=True)], None
