@@ -1,0 +1,66 @@
+"""Values from lifelines, scikit-survival and SurPyval, written by reference/peers.py."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from sklearn.model_selection import cross_val_score
+
+import sksurv_fr as sf
+from sksurv_fr import outcome
+
+from .data import PEERS, load
+
+
+@pytest.mark.parametrize(("weights", "expected"), PEERS["weighted_logrank"].items())
+def test_weighted_logrank(weights, expected):
+    X, y = load("gbsg")
+    assert_allclose(sf.logrank_test(y, X["grade"], weights=weights).statistic, expected)
+
+
+def test_dabrowska():
+    X, y = load("diabetic")
+    control, treated = (y[X["treated"] == arm] for arm in (0, 1))
+    pairs = outcome.paired(control["time"], control["event"], treated["time"], treated["event"])
+    joint = (
+        sf.BivariateKaplanMeier().fit(None, pairs).predict_joint_survival([5, 20, 50], [5, 20, 50])
+    )
+    assert_allclose(joint, PEERS["dabrowska"])
+
+
+def test_metrics():
+    X, late = load("simulated_entry")
+    y, times = outcome.right_censored(late["time"], late["event"]), np.array([3.0, 5.0, 7.0])
+    risk = (X["x0"] + X["x1"]).to_numpy()
+    survival = np.exp(-np.outer(np.exp(risk - 1), times / 8))
+    assert_allclose(sf.concordance_index(y, risk), PEERS["concordance"])
+    assert_allclose(sf.uno_concordance_index(y, risk, horizon=7), PEERS["uno"])
+    assert_allclose(sf.brier_score(y, survival, times), PEERS["brier"])
+    assert_allclose(sf.integrated_brier_score(y, survival, times), PEERS["integrated_brier"])
+    assert_allclose(sf.time_dependent_auc(y, risk, times), PEERS["auc"])
+
+
+def test_elastic_net():
+    X, y = load("gbsg")
+    model = sf.CoxRegressor(0.05, l1_ratio=0.7, ties="breslow").fit(
+        (X - X.mean()) / X.std(ddof=0), y
+    )
+    assert_allclose(model.coef_, PEERS["elastic_net"], rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    "estimator", [sf.CoxRegressor(), sf.AFTRegressor(), sf.LinYingRegressor()], ids=repr
+)
+def test_estimators_work_in_scikit_survivals_wrappers(estimator):
+    metrics = pytest.importorskip("sksurv.metrics")
+    X, ours = load("gbsg")
+    ours["time"] = np.minimum(ours["time"], 2000)  # its wrappers need test times within training
+    y, times = outcome.to_sksurv(ours), [400, 800, 1200]
+    brier = metrics.as_integrated_brier_score_scorer(estimator, times)
+    expected = cross_val_score(
+        estimator, X, y, cv=2, scoring=sf.make_survival_scorer("neg_integrated_brier", times)
+    )
+    assert_allclose(brier.fit(X, y).score(X, y), expected.mean(), atol=0.02)
+    auc = metrics.as_cumulative_dynamic_auc_scorer(estimator, times)
+    assert auc.fit(X, y).score(X, y) > 0.7
+    uno = metrics.as_concordance_index_ipcw_scorer(estimator, tau=1200)
+    assert cross_val_score(uno, X, y, cv=2, error_score="raise").mean() > 0.6
