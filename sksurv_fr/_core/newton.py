@@ -164,7 +164,7 @@ def maximize(
             "or extreme values in X."
         )
     trail, path = [point], [at.value - penalty(point)]
-    radius, stalls = _RADIUS, 0
+    radius, stalls, fraction = _RADIUS, 0, 1.0
     if not len(start):
         return Optimum(point, at, penalty, path, [])
     for _ in range(max_iter):
@@ -176,8 +176,8 @@ def maximize(
             point = point + step if length < _SETTLED else point
             return Optimum(point, at, penalty, path, _flat(at, penalty, events))
         noise = 1e-14 * (abs(path[-1]) + events)
-        for halvings in range(30):
-            fraction = 0.5**halvings
+        # After a short step the next is tried short too, which spares most of the backtracking.
+        for fraction in min(1.0, 8 * fraction) * 0.5 ** np.arange(30):
             trial = point + fraction * step
             there = objective(trial)
             value = there.value - penalty(trial)
@@ -192,7 +192,7 @@ def maximize(
         point, at = trial, there
         trail.append(point)
         path.append(value)
-        stalls = stalls + 1 if gain < _STALLED * events else 0
+        stalls = stalls + 1 if fraction * gain < _STALLED * events else 0
         if stalls == patience:
             break
     drift = np.abs(trail[-1] - trail[max(0, min(len(trail) - 4, 2 * len(trail) // 3))])

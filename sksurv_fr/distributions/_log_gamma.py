@@ -12,7 +12,7 @@ from ._jet import Jet, Number, chain_two, value_of
 from ._special import LOG_ROOT_TWO_PI, exp_remainder, log_mills, polynomial
 
 _STIRLING = [0, 1 / 12, 0, -1 / 360, 0, 1 / 1260, 0, -1 / 1680, 0, 1 / 1188]
-_NEARLY_NORMAL = 0.01
+_NEARLY_NORMAL = 0.03
 _UNDERFLOW = 1e-280
 
 
@@ -29,17 +29,18 @@ def log_density(w: Number, q: Number) -> Number:
 
 
 def _near_normal(w: Any, q: float) -> tuple[Any, Any]:
-    """Two terms of Temme's uniform expansion of the incomplete gamma function."""
+    """Three terms of Temme's uniform expansion of the incomplete gamma function."""
     u = q * w
     z = w * np.sqrt(2 * exp_remainder(u, 2))
     eta, excess = q * z, np.expm1(u)
     small = np.abs(eta) < 0.02
     c0 = polynomial(eta, [-1 / 3, 1 / 12, -2 / 135, 1 / 864, 1 / 2835, -139 / 777600])
-    c1 = polynomial(eta, [-1 / 540, -1 / 288, 1 / 378])
+    c1 = polynomial(eta, [-1 / 540, -1 / 288, 1 / 378, -77 / 77760, 1 / 4860])
     c0 = np.where(small, c0, 1 / excess - 1 / eta)
     c1 = np.where(small, c1, eta**-3 - excess**-3 - excess**-2 - 1 / (12 * excess))
+    c2 = polynomial(np.clip(eta, -1, 1), [25 / 6048, -139 / 51840, 1 / 1296])
     mills = log_mills(z)
-    correction = np.log1p(q * (c0 + c1 * q**2) * np.exp(-mills))
+    correction = np.log1p(q * (c0 + c1 * q**2 + c2 * q**4) * np.exp(-mills))
     correction = np.where(np.isfinite(correction), correction, 0.0)  # S is 0 or 1 by then
     log_hazard = LOG_ROOT_TWO_PI - _log_constant(q) - mills - correction
     return special.log_ndtr(-z) + correction, log_hazard
@@ -61,7 +62,7 @@ def _tail(w: Any, q: float) -> tuple[Any, Any]:
         return _near_normal(w, q)
     k = q**-2
     log_x = np.log(k) + q * np.atleast_1d(w)
-    x = np.exp(log_x)
+    x = k * np.exp(q * np.atleast_1d(w))
     # Compute the smaller tail, so that the other keeps its precision too.
     high = x > k + 1
     smaller = np.empty_like(x)

@@ -94,6 +94,10 @@ class _Scorer:
             return -integrated_brier_score(y, survival, times, sample_weight=weight)
         return -float(brier_score(y, survival, times, sample_weight=weight).mean())
 
+    def _accept_sample_weight(self) -> bool:
+        """Answer a weighted search with several scorers, which asks this of each of them."""
+        return True
+
     def set_score_request(self, *, sample_weight: bool | str | None) -> "_Scorer":
         """Give a copy that, under metadata routing, asks for weights in this way."""
         return replace(self, weight_request=sample_weight)

@@ -59,6 +59,7 @@ class SurvivalTargetEncoder(OneToOneFeatureMixin, CrossFittedTransformer):
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.categorical = tags.input_tags.string = tags.input_tags.allow_nan = True
+        tags.input_tags.sparse = True
         return tags
 
     def _codes(self, frame: pd.DataFrame) -> list[Array]:

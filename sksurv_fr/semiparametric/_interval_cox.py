@@ -127,22 +127,17 @@ class IntervalCoxRegressor(ProportionalHazardsModel):
         check_count("max_iter", self.max_iter)
         matrix, record = self._start_fit(X, y, sample_weight)
         with np.errstate(all="ignore"):
-            profile = _ProfileLikelihood(record, self._design.standardize(matrix))
-            null = profile(profile.coef)
-            keep = independent_columns(null.information / record.event_weight)
+            profile, start, at = self._begin(matrix, record)
+            values, vectors = np.linalg.eigh(at.information / record.event_weight)
+            keep = independent_columns((vectors * np.abs(values)) @ vectors.T)
             if not (self.alpha or keep.all()):
                 self._design = self._design.keep(keep)
-                profile = _ProfileLikelihood(record, self._design.standardize(matrix))
-                null = profile(profile.coef)
+                profile, start, at = self._begin(matrix, record)
             self._design.warn_of_unused(self._names())
             penalty = Penalty.of(self._design, self.alpha * record.total_weight)
+            events = record.event_weight
             optimum = maximize(
-                profile,
-                profile.coef,
-                penalty,
-                events=record.event_weight,
-                max_iter=self.max_iter,
-                at=null,
+                profile, start, penalty, events=events, max_iter=self.max_iter, at=at
             )
             profile(optimum.point)
             estimate = Estimate(record, profile.cells, profile.state)
@@ -154,6 +149,12 @@ class IntervalCoxRegressor(ProportionalHazardsModel):
         counts = profile.cells.risk_sets.counts(record)
         self._knots, self.unique_times_ = Knots.of(record, counts), counts.observed_times
         return self
+
+    def _begin(self, X: Array, record: Record) -> tuple[_ProfileLikelihood, Array, Evaluation]:
+        profile = _ProfileLikelihood(record, self._design.standardize(X))
+        # With entry, cells can tie at zero coefficients and put a kink there: start just beside.
+        start = 1e-3 * np.cos(np.arange(len(profile.coef))) * (record.entry is not None)
+        return profile, start, profile(start)
 
     def _objective(self, rows: Array, record: Record) -> tuple[Objective, Array]:
         return _ProfileLikelihood(record, self._design.standardize(rows)), self._point
