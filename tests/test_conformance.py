@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import HealthCheck, assume, given, settings
+from hypothesis import HealthCheck, Phase, assume, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from sklearn.base import clone
@@ -40,7 +40,7 @@ seeds = st.integers(0, 10**6)
 
 
 def examples(factor=1):
-    quick = {"deadline": None, "derandomize": True, "database": None}
+    quick = {"phases": [Phase.generate], "deadline": None, "derandomize": True, "database": None}
     return settings(
         max_examples=EXAMPLES * factor, suppress_health_check=list(HealthCheck), **quick
     )
@@ -260,7 +260,7 @@ def test_the_common_interface_agrees_with_itself(model, seed):
     lower, upper = model.predict_interval(new, times)
     assert np.all((lower <= survival) & (survival <= upper)) and np.any(lower < upper)
     for curve, time in zip(lazy, model.predict_quantile(new, 0.3), strict=True):
-        assert curve(time) <= 0.7 + 1e-9 and (np.isinf(time) or curve(time * (1 - 1e-6)) > 0.7)
+        assert curve(time * (1 - 1e-6)) > 0.7 and (np.isinf(time) or curve(time) <= 0.7 + 1e-9)
     grid = (np.arange(20_000) + 0.5) / 4000
     assert_allclose(model.predict_mean(new, 5), lazy(grid).mean(axis=1) * 5, rtol=2e-4)
     assert model.score(X, y) == pytest.approx(model.score_samples(X, y).mean())

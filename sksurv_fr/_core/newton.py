@@ -133,6 +133,9 @@ def judge(
     """Say whether a point reached by a slower method is a maximum, by Newton's step from it."""
     with np.errstate(all="ignore"):
         at = objective(point)
+        if not at.finite:  # the curvature has overflowed, on the way up a spike
+            at = Evaluation(path[-1] + penalty(point), np.zeros(len(point)), np.eye(len(point)))
+            return Optimum(point, at, penalty, path, _leading(np.abs(point), 0.5) or [0])
         step, gain = _step(at, point, penalty, _RADIUS)
     far = np.abs(step).max() > 1e-4
     if far and gain > 1e-6 * events:

@@ -19,6 +19,11 @@ def _log_weibull_cdf(z: Number) -> Number:
     return where(value_of(z) < -40, z, log_one_minus_exp(np.exp(z)))
 
 
+def _far(u: Number, power: Number) -> Number:
+    """Whether S(t) equals power * exp(-u) to rounding."""
+    return value_of(u) > 40 + np.maximum(np.log(value_of(power)), 0)
+
+
 class ExponentiatedWeibull(_WeibullExtension):
     """A power of the Weibull distribution function: F(t) = (1 - exp(-(t/scale)**shape))**power.
 
@@ -33,12 +38,12 @@ class ExponentiatedWeibull(_WeibullExtension):
         u, log_cdf = np.exp(z), _log_weibull_cdf(z)
         excess = np.log(power) - u + (power - 1) * log_cdf - log_one_minus_exp(-power * log_cdf)
         # Far to the right the hazard is the Weibull's own.
-        return z + np.log(shape) - np.log(t) + where(value_of(u) > 200, 0.0, excess)
+        return z + np.log(shape) - np.log(t) + where(_far(u, power), 0.0, excess)
 
     def _cumulative_hazard(self, t: Number, shape: Number, scale: Number, power: Number) -> Number:
         z = standardize(t, shape, scale)
         u, near = np.exp(z), -log_one_minus_exp(-power * _log_weibull_cdf(z))
-        return where(value_of(u) > 200, u - np.log(power), near)
+        return where(_far(u, power), u - np.log(power), near)
 
 
 class GeneralizedWeibull(_WeibullExtension):

@@ -6,8 +6,13 @@ import numpy as np
 
 from ..distributions import Distribution
 from ..distributions._base import Values
-from ..distributions._jet import Number
+from ..distributions._jet import Jet, Number
 from ..outcome._columns import Array
+
+
+def _exp(x: Number) -> Number:
+    """Exponentiate without reaching 0 or infinity, whose product is NaN; a jet keeps its log."""
+    return np.exp(x if isinstance(x, Jet) else np.clip(x, -690, 690))
 
 
 @dataclass(frozen=True)
@@ -35,7 +40,7 @@ class AcceleratedTime(Baseline):
     """Time runs exp(eta) times slower."""
 
     def _clock(self, t: Number) -> Number:
-        return np.exp(np.log(t) - self.eta)
+        return _exp(np.log(t) - self.eta)
 
     def cumulative_hazard(self, t: Number) -> Number:
         return super().cumulative_hazard(self._clock(t))
@@ -54,7 +59,7 @@ class ProportionalHazards(Baseline):
     """The hazard is exp(eta) times higher."""
 
     def cumulative_hazard(self, t: Number) -> Number:
-        return super().cumulative_hazard(t) * np.exp(self.eta)
+        return super().cumulative_hazard(t) * _exp(self.eta)
 
     def log_hazard(self, t: Number) -> Number:
         return super().log_hazard(t) + self.eta

@@ -15,6 +15,8 @@ from ..outcome._columns import Array
 from ..outcome._record import Record
 from ._laws import Baseline
 
+_LARGEST_LOG = 500
+
 
 @dataclass(frozen=True)
 class Model:
@@ -44,6 +46,11 @@ class Model:
     def values(self, point: Array, *, jets: bool = False) -> Values:
         pairs = zip(self.family.parameters, self.free(point, jets=jets), strict=True)
         return tuple(parameter._bound(free) for parameter, free in pairs)
+
+    def representable(self, point: Array) -> bool:
+        """Whether the parameters, and their products with times, stay clear of overflow."""
+        pairs = zip(self.family.parameters, self.free(point), strict=True)
+        return all(p.domain == "real" or abs(free) < _LARGEST_LOG for p, free in pairs)
 
     def point(self, coef: Array, values: Values) -> Array:
         pairs = zip(self.family.parameters, values, strict=True)
@@ -87,7 +94,7 @@ class Sample:
         terms = (
             w @ log_likelihood(model.law(point, coef @ Z), block) for block, w, Z in self.blocks
         )
-        return float(sum(terms))
+        return float(sum(terms)) if model.representable(point) else -np.inf
 
     def _jet(self, model: Model, point: Array, block: Block, Z: Array) -> Jet:
         return log_likelihood(model.law(point, point[: self.n_columns] @ Z, jets=True), block)
@@ -96,6 +103,8 @@ class Sample:
         """Give the likelihood and its derivatives; `outer` swaps in BHHH's outer products."""
         p, k = self.n_columns, model.k
         value, gradient, hessian = 0.0, np.zeros(p + k), np.zeros((p + k, p + k))
+        if not model.representable(point):
+            return Evaluation(-np.inf, gradient, hessian)
         for block, weight, Z in self.blocks:
             jet = self._jet(model, point, block, Z)
             value += _total(weight, jet.value)
