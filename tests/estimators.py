@@ -60,7 +60,7 @@ def as_outcome(model, y):
 
 
 def outputs(model, X, y, weight=None, unit=1.0, columns=1.0):
-    """Everything that a fitted model says, in terms free of the units of time and of the columns."""
+    """Everything that a fitted model says, free of the units of time and of the columns."""
     times, new = unit * np.array([0.71, 2.13, 4.57]), X[:5]
     values = {
         "survival": model.predict_survival_function(new, times),

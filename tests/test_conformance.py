@@ -29,6 +29,7 @@ MODELS = [
     *predictors(),
     sf.PHRegressor("gompertz", robust=True),
     sf.PHRegressor("piecewise_exponential"),
+    sf.PHRegressor("lognormal"),
     sf.AFTRegressor("gamma"),
     sf.CoxRegressor(robust=True, strata=-1),
     sf.ByGroup(sf.AFTRegressor("lognormal"), by=-1),
@@ -314,7 +315,7 @@ def hostile_samples(draw, intervals, entry):
 
 
 def survives(model, X, y, weight):
-    """A fit gives a right answer, a named warning or a clear error: never a NaN or a raw failure."""
+    """A fit gives an answer, a named warning or a clear error: never a NaN or a raw failure."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
         warnings.filterwarnings("ignore", "Redundant columns|The curve drops to zero")

@@ -84,7 +84,7 @@ def test_against_the_definition(family, values, survival):
 def test_the_hazard_integrates_to_the_cumulative_hazard_far_into_both_tails(family, values):
     for start in (1e-9, 1e-2, 3, 200, 1e5):
         ends = family.cumulative_hazard([start, 1.1 * start], *values)
-        if 1e-290 < ends[0] and 1e-6 < ends[1] / min(ends[0], 1e300) - 1 < np.inf:
+        if ends[0] > 1e-290 and 1e-6 < ends[1] / min(ends[0], 1e300) - 1 < np.inf:
             area = integrate.quad(
                 family.hazard, start, 1.1 * start, values, epsabs=0, epsrel=1e-10
             )[0]

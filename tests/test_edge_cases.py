@@ -49,7 +49,7 @@ def test_column_scale(estimator):
 
 def test_no_finite_optimum():
     y = from_text("40+ 55+ 70+ 90")
-    with pytest.warns(ConvergenceWarning, match="in 'shape':|: 'shape' kept"):
+    with pytest.warns(ConvergenceWarning, match=r"in 'shape':|: 'shape' kept"):
         assert not sf.ParametricSurvival().fit(None, y).converged_
     assert sf.ParametricSurvival("exponential").fit(None, y).params_["rate"] == approx(1 / 255)
 
@@ -166,7 +166,7 @@ def test_event_at_time_zero():
     y = from_text("0 3 5 8")
     for estimator in PRODUCT_LIMITS:
         assert survival(estimator().fit(None, y), [-1, 0]) == approx([1, 0.75])
-    with pytest.raises(ValueError, match="Weibull .* time 0, found at row 0"):
+    with pytest.raises(ValueError, match=r"Weibull .* time 0, found at row 0"):
         sf.ParametricSurvival().fit(None, y)
     assert sf.ParametricSurvival("exponential").fit(None, y).params_["rate"] == approx(4 / 16)
 

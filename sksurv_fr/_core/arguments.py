@@ -59,6 +59,17 @@ def check_edges(edges: Any) -> Array:
     return values.copy()
 
 
+def _factorize(labels: pd.Series) -> tuple[Array, Any]:
+    values = labels.to_numpy() if isinstance(labels.dtype, np.dtype) else np.empty(0, dtype=object)
+    if values.dtype.kind in "biuf" and values.min() >= 0 and values.max() < 256:
+        small = values.astype(np.intp)
+        if np.array_equal(small, values):  # the usual 0, 1, 2, ...: no need to hash
+            seen = np.bincount(small) > 0
+            codes = small if seen.all() else (np.cumsum(seen) - 1)[small]
+            return codes, np.flatnonzero(seen).astype(values.dtype)
+    return pd.factorize(labels, sort=True)
+
+
 def encode_labels(values: Any, record: Record, name: str) -> tuple[Array, Array]:
     """Number the labels of groups, strata or clusters in sorted order, for the kept rows.
 
@@ -72,7 +83,7 @@ def encode_labels(values: Any, record: Record, name: str) -> tuple[Array, Array]
         seen, codes = np.unique([code for code, _ in columns], axis=1, return_inverse=True)
         parts = [labels[code] for (_, labels), code in zip(columns, seen, strict=True)]
         return codes.ravel(), pd.MultiIndex.from_arrays(parts).to_numpy()
-    codes, labels = pd.factorize(record.align(as_series(values, name), name), sort=True)
+    codes, labels = _factorize(record.align(as_series(values, name), name))
     record.refuse(codes < 0, f"`{name}` is missing", "Give those rows a label, or remove them.")
     return codes, np.asarray(labels)
 

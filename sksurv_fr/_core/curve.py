@@ -8,7 +8,7 @@ import numpy as np
 from ..outcome._columns import Array
 from ..outcome._record import Record
 from ..outcome._ties import just_after
-from .risk_sets import ratio, running_total
+from .sums import ratio, running_total
 
 INSIDE = ("linear", "upper", "lower", "nan")
 # A cumulative hazard this close to a target has reached it, so plateaus end where they should.

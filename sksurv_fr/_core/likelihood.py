@@ -48,7 +48,7 @@ def split_by_kind(record: Record) -> Iterator[Block]:
     kind = record.exact + interval * np.where(record.left > 0, np.int8(3), np.int8(2))
     if record.entry is not None:
         kind += np.int8(len(_KINDS)) * (record.entry > 0)
-    kind[(record.left == 0) & ~record.event] = -1
+    kind[~record.informative] = -1
     for code in range(kind.max(initial=-1) + 1):
         members = np.flatnonzero(kind == code)
         late, position = divmod(code, len(_KINDS))

@@ -180,7 +180,8 @@ def maximize(
             return Optimum(point, at, penalty, path, _flat(at, penalty, events))
         noise = 1e-14 * (abs(path[-1]) + events)
         # After a short step the next is tried short too, which spares most of the backtracking.
-        for fraction in min(1.0, 8 * fraction) * 0.5 ** np.arange(30):
+        fractions = min(1.0, 8 * fraction) * 0.5 ** np.arange(30)
+        for fraction in fractions:
             trial = point + fraction * step
             there = objective(trial)
             value = there.value - penalty(trial)

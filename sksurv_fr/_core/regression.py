@@ -19,7 +19,7 @@ from .design import Design
 from .features import as_matrix, check_columns, feature_names
 from .limits import normal_quantile
 from .newton import Objective, Optimum
-from .risk_sets import sum_by
+from .sums import sum_by
 
 
 def warn_if_unconverged(optimum: Optimum, names: list[str], n_columns: int) -> str:
@@ -108,6 +108,10 @@ class Regressor(RegressorMixin, SurvivalEstimator):
     def _check_record(self, record: Record) -> None:
         """Refuse an outcome that the method cannot take."""
 
+    def _centre_weights(self, X: Array, record: Record) -> Array:
+        """Weigh the rows in the average training row."""
+        return record.weight * record.informative
+
     def _start_fit(self, X: Any, y: Any, sample_weight: Any) -> tuple[Array, Record]:
         """Check the inputs, and find `_design`."""
         check_number("alpha", self.alpha)
@@ -117,9 +121,8 @@ class Regressor(RegressorMixin, SurvivalEstimator):
         matrix = record.align(matrix, "X")
         self._check_record(record)
         record.require_events(type(self).__name__)
-        # A row censored at time zero says nothing, so it must not move the centre either.
-        informative = record.event | (record.left > 0)
-        self._design = Design.of(matrix, record.weight * informative, penalised=self.alpha > 0)
+        weight = self._centre_weights(matrix, record)
+        self._design = Design.of(matrix, weight, penalised=self.alpha > 0)
         return matrix, record
 
     def _set_coefficients(self, coef: Array, covariance: Array) -> None:

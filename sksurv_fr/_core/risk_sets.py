@@ -1,36 +1,14 @@
 """The risk-set table: who is under observation at each time, and what happens to them."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from ..outcome._columns import Array
 from ..outcome._record import Record
-from ..outcome._ties import just_after, just_before, rank_times
-
-
-def sum_by(slot: Array, n_slots: int, weight: Array, X: Array | None = None) -> Array:
-    """Sum the weights, or the weighted rows of `X`, that fall in each slot."""
-    if X is None:
-        return np.bincount(slot, weight, n_slots).astype(float, copy=False)
-    scatter = sparse.csc_array((weight, slot, np.arange(len(slot) + 1)), (n_slots, len(slot)))
-    return scatter @ X
-
-
-def ratio(numerator: Any, denominator: Any) -> Array:
-    """Divide, with zero where the denominator is not positive: an empty risk set adds nothing."""
-    shape = np.broadcast_shapes(np.shape(numerator), np.shape(denominator))
-    return np.divide(numerator, denominator, out=np.zeros(shape), where=denominator > 0)
-
-
-def running_total(values: Array) -> Array:
-    """Give cumulative sums along the first axis, with a leading zero."""
-    total = np.zeros((len(values) + 1, *values.shape[1:]))
-    np.cumsum(values, axis=0, out=total[1:])
-    return total
+from ..outcome._ties import just_after, just_before, rank_times, tie_starts
+from .sums import ratio, running_total, sum_by
 
 
 @dataclass(frozen=True)
@@ -89,7 +67,7 @@ class RiskSets:
     def tally_groups(self, record: Record, codes: Array, k: int) -> tuple[Array, Array]:
         """Give the numbers at risk and of events, with one column a group."""
         size = len(self.times) * k
-        both = sum_by(2 * (self.exit * k + codes) + record.event, 2 * size, record.weight)
+        both = sum_by((self.exit * k + codes) * 2 + record.event, 2 * size, record.weight)
         change = both[::2] + both[1::2]
         if self.enter is not None:
             change -= sum_by(self.enter * k + codes, size, record.weight)
@@ -120,7 +98,16 @@ class Counts:
 
     @classmethod
     def of(cls, record: Record) -> "Counts":
-        return RiskSets.of(record).counts(record)
+        if record.entry is not None or not record.is_right_censored or np.any(record.weight != 1):
+            return RiskSets.of(record).counts(record)
+        # Plain rows need only be counted, which two sorts do without placing any of them.
+        ordered = np.sort(record.left)
+        starts = tie_starts(ordered)
+        times, at_risk = ordered[starts], len(ordered) - starts.astype(float)
+        ordered[:] = record.right
+        ordered.sort()
+        events = np.diff(np.searchsorted(ordered, np.append(times, np.inf))).astype(float)
+        return cls(times, at_risk, events, -np.diff(at_risk, append=0) - events)
 
     @property
     def observed_times(self) -> Array:
@@ -132,6 +119,11 @@ class Counts:
         return ratio(self.events, self.at_risk)
 
     @property
+    def survival(self) -> Array:
+        """Kaplan-Meier's curve just before each time, and after the last."""
+        return np.append(1.0, np.cumprod(1 - self.hazard))
+
+    @property
     def greenwood(self) -> Array:
         """Each time's share of the variance of -log S; zero where nobody survives."""
         return ratio(self.hazard, self.at_risk - self.events)
@@ -141,6 +133,8 @@ class Counts:
         distinct, position = np.unique(times, return_inverse=True)
         passed = np.searchsorted(self.times, just_after(distinct), side="right")
         upcoming = np.searchsorted(self.times, just_before(times))
+        if self.times[0] == 0 and not self.events[0] + self.censored[0]:
+            upcoming = np.maximum(upcoming, 1)  # who enters at zero is there from the start
         return {
             "at_risk": np.append(self.at_risk, 0.0)[upcoming],
             "events": np.diff(running_total(self.events)[passed], prepend=0)[position],

@@ -6,6 +6,9 @@ from sklearn import get_config
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
+from .features import feature_names
+from .regression import Regressor
+
 
 def _is_search(model: Any) -> bool:
     return hasattr(model, "param_grid") or hasattr(model, "param_distributions")
@@ -35,21 +38,31 @@ def template(model: Any) -> Any:
     return model
 
 
-def final_names(model: Any) -> list[str] | None:
+def _final_names(model: Any) -> list[str] | None:
     """Give the names of the columns that reach the final estimator, if the steps know them."""
     if hasattr(model, "best_estimator_"):
-        return final_names(model.best_estimator_)
+        return _final_names(model.best_estimator_)
     if not isinstance(model, Pipeline):
         return None
     if hasattr(unwrap(model)[0], "feature_names_in_"):
         return None
-    inner = final_names(model.steps[-1][1])
+    inner = _final_names(model.steps[-1][1])
     steps = [step for step in model.steps[:-1] if step[1] not in (None, "passthrough")]
     if inner is not None or not steps:
         return inner
     if not all(hasattr(step, "get_feature_names_out") for _, step in steps):
         return None
     return list(Pipeline(steps).get_feature_names_out())
+
+
+def coefficient_names(model: Any) -> list[str]:
+    """Name the coefficients of a regression, through any pipeline."""
+    estimator = unwrap(model)[0]
+    if not isinstance(estimator, Regressor):
+        raise ValueError(f"{type(estimator).__name__} has no coefficients: fit a regression.")
+    own = feature_names(estimator)
+    renamed = dict(zip(own, _final_names(model) or own, strict=True))
+    return [renamed[name] for name in estimator._names()]
 
 
 def weight_argument(model: Any, sample_weight: Any) -> dict[str, Any]:

@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.arguments import check_choice, check_count
-from .._core.npmle.cells import renumber
 from .._core.npmle.estimate import Estimate
 from .._core.resampling import copies, merge_equal, replicate
-from .._core.risk_sets import sum_by
+from .._core.sums import from_here_on, running_count, sum_by
 from ..outcome._columns import Array
 from ._groups import Groups
 from ._logrank import expected_events, rank_statistic
@@ -21,10 +20,6 @@ from ._results import LogRankResult, chi_square, generalized_inverse
 
 def _by_group(slot: Array, size: int, codes: Array, k: int, weight: Array) -> Array:
     return sum_by(slot * k + codes, size * k, weight).reshape(size, k)
-
-
-def _from_here_on(counts: Array) -> Array:
-    return np.cumsum(counts[::-1], axis=0)[::-1]
 
 
 class _Stratum:
@@ -37,13 +32,13 @@ class _Stratum:
     def __init__(self, groups: Groups):
         self.groups, record = groups, groups.record
         self.estimate = estimate = Estimate.of(record)
-        position = renumber(estimate.increments > 0)
+        position = running_count(estimate.increments > 0)
         first, stop = position[estimate.cells.first], position[estimate.cells.stop]
         self.size = size = int(position[-1])
         self.failure = -np.expm1(-np.append(0.0, estimate.height[estimate.support + 1]))
         weight, codes, k = record.weight, groups.codes, groups.k
         self.settled = _by_group(first, size + 1, codes, k, weight * (stop - first == 1))[:-1]
-        self.censored = _from_here_on(_by_group(first, size + 1, codes, k, weight * ~record.event))[
+        self.censored = from_here_on(_by_group(first, size + 1, codes, k, weight * ~record.event))[
             1:
         ]
         wide = np.flatnonzero(stop - first > 1)
@@ -56,7 +51,7 @@ class _Stratum:
         share = self.weight / (self.failure[self.stop] - self.failure[self.first])
         change = _by_group(self.stop, self.size + 1, self.codes, k, share)
         change -= _by_group(self.first, self.size + 1, self.codes, k, share)
-        shared = np.maximum(_from_here_on(change)[1:], 0.0) * np.diff(self.failure)[:, None]
+        shared = np.maximum(from_here_on(change)[1:], 0.0) * np.diff(self.failure)[:, None]
 
         times = cells.risk_sets.times
         ends = np.searchsorted(times, cells.upper)
@@ -65,7 +60,7 @@ class _Stratum:
         censored = _by_group(
             cells.risk_sets.exit, len(times), self.groups.codes, k, record.weight * ~record.event
         )
-        at_risk = _from_here_on(events + censored)
+        at_risk = from_here_on(events + censored)
         if estimator == "turnbull":
             return {
                 "start": cells.lower,
@@ -82,17 +77,22 @@ class _Imputer:
 
     def __init__(self, stratum: _Stratum):
         rows, self.weight = copies(stratum.weight, "Imputation")
-        self.failure, self.codes = stratum.failure, stratum.codes[rows]
-        self.low = self.failure[stratum.first[rows]]
-        self.width = self.failure[stratum.stop[rows]] - self.low
+        self.codes, self.low = stratum.codes[rows], stratum.failure[stratum.first[rows]]
+        self.width = stratum.failure[stratum.stop[rows]] - self.low
+        self.steps = np.append(stratum.failure[1:-1], np.inf)
+        size = self.guide_size = 2 ** (16 * len(self.steps)).bit_length()
+        self.guide = np.searchsorted(self.steps, np.arange(size + 1) / size, side="right")
         self.settled, self.censored = stratum.settled, stratum.censored
 
     def __call__(self, generator: np.random.Generator) -> Array:
         drawn = self.low + self.width * generator.random(len(self.low))
-        slot = np.searchsorted(self.failure[1:-1], drawn, side="right")
+        # A table finds most slots at once; a search settles the draws that pass a step within it.
+        slot = self.guide[(drawn * self.guide_size).astype(np.intp)]
+        passed = np.flatnonzero(drawn >= self.steps[slot])
+        slot[passed] = np.searchsorted(self.steps, drawn[passed], side="right")
         size, k = self.settled.shape
         events = self.settled + _by_group(slot, size, self.codes, k, self.weight)
-        return np.vstack(rank_statistic(_from_here_on(events) + self.censored, events))
+        return np.vstack(rank_statistic(from_here_on(events) + self.censored, events))
 
 
 def _impute(imputers: list[_Imputer], generator: np.random.Generator) -> Array:

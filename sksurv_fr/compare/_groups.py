@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._core.arguments import encode_labels, rows_by_code
-from .._core.risk_sets import sum_by
+from .._core.sums import sum_by
 from ..outcome._columns import Array
 from ..outcome._record import Record, read_outcome
 

@@ -72,7 +72,8 @@ def integrated_difference_test(
     """Compare the areas under the groups' Turnbull curves, up to a horizon.
 
     The signed area between two curves is a difference in mean lifetime, and needs no
-    proportional hazards.
+    proportional hazards. The areas are biased where visits are sparse, so the groups must be
+    visited alike.
 
     Parameters
     ----------
@@ -83,8 +84,8 @@ def integrated_difference_test(
     horizon : float, optional
         By default the last time up to which every group was observed.
     method : {"permutation", "bootstrap"}, default="permutation"
-        Permute the labels, which assumes that the groups are visited alike; or resample within
-        groups, which does not, and gives limits.
+        Permute the labels; or resample within groups, which gives limits but rejects too often
+        when intervals are wide.
     n_resamples : int, default=499
         Number of permutations or resamples.
     level : float, default=0.95
@@ -108,7 +109,7 @@ def integrated_difference_test(
     >>> X, y = load_breast_cosmesis()
     >>> result = integrated_difference_test(y, X["chemotherapy"], horizon=36, n_resamples=19)
     >>> result.contrasts["difference"].round(1).tolist()
-    [-5.2]
+    [-5.0]
     """
     check_choice("method", method, ("permutation", "bootstrap"))
     check_count("n_resamples", n_resamples, 2)

@@ -9,7 +9,7 @@ from scipy import special
 from .._core.arguments import check_choice
 from .._core.npmle.cells import Cells
 from .._core.npmle.estimate import Estimate
-from .._core.risk_sets import running_total, sum_by
+from .._core.sums import running_total, sum_by
 from ..outcome._columns import Array
 from ..outcome._record import Record
 from ._groups import Groups

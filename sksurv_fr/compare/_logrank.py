@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from .._core.arguments import check_choice, check_number
-from .._core.risk_sets import RiskSets, ratio
+from .._core.risk_sets import RiskSets
+from .._core.sums import ratio
 from ..outcome._columns import Array, as_numbers
 from ._groups import Groups
 from ._results import LogRankResult, chi_square
@@ -183,7 +184,7 @@ def pairwise_logrank_test(
     >>> from sksurv_fr.datasets import load_gbsg
     >>> X, y = load_gbsg()
     >>> pairwise_logrank_test(y, X["grade"])["adjusted_pvalue"].round(4).tolist()
-    [0.0005, 0.0, 0.0445]
+    [0.0004, 0.0, 0.0354]
     """
     check_choice("correction", correction, ("holm", "bonferroni", "benjamini-hochberg", "none"))
     data = Groups.read(y, groups, strata, sample_weight)

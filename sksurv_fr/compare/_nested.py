@@ -6,11 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.features import feature_names, find_columns
+from .._core.features import find_columns
 from .._core.newton import hold_at_zero, invert, maximize
 from .._core.penalty import Penalty
-from .._core.regression import Regressor
-from .._core.unwrap import final_names, unwrap
+from .._core.unwrap import coefficient_names, unwrap
 from ..outcome._columns import Array
 from ._results import Result, chi_square, with_pvalue
 
@@ -22,16 +21,6 @@ def unpenalised(model: Any, X: Any = None) -> tuple[Any, Any]:
     if getattr(estimator, "alpha", 0):
         raise ValueError("A penalised fit has no valid tests: refit with alpha=0.")
     return estimator, X
-
-
-def coefficient_names(model: Any) -> list[str]:
-    """Name the coefficients of a regression, through any pipeline."""
-    estimator = unwrap(model)[0]
-    if not isinstance(estimator, Regressor):
-        raise ValueError(f"{type(estimator).__name__} has no coefficients: fit a regression.")
-    own = feature_names(estimator)
-    renamed = dict(zip(own, final_names(model) or own, strict=True))
-    return [renamed[name] for name in estimator._names()]
 
 
 def _tested(model: Any, columns: Any) -> Array:

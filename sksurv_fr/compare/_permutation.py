@@ -7,7 +7,7 @@ import numpy as np
 
 from .._core.arguments import check_count
 from .._core.resampling import copies, merge_rows, replicate
-from .._core.risk_sets import ratio, sum_by
+from .._core.sums import ratio, sum_by
 from ..outcome._columns import Array
 from ._groups import Groups
 from ._results import generalized_inverse, monte_carlo_pvalue

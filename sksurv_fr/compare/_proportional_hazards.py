@@ -8,12 +8,14 @@ from numpy.typing import ArrayLike
 
 from .._core.arguments import check_choice
 from .._core.newton import invert
-from .._core.risk_sets import Counts, running_total
+from .._core.risk_sets import Counts
+from .._core.sums import running_total
+from .._core.unwrap import coefficient_names
 from ..outcome._columns import Array
 from ..outcome._record import Record
 from ..outcome._ties import just_before
 from ..semiparametric import CoxRegressor
-from ._nested import coefficient_names, unpenalised
+from ._nested import unpenalised
 from ._results import TableResult, chi_square
 
 
@@ -26,7 +28,7 @@ def _transformed(times: Array, record: Record, transform: str) -> Array:
     counts = Counts.of(record)
     position = np.searchsorted(counts.times, just_before(times))
     if transform == "km":
-        return 1 - np.append(1.0, np.cumprod(1 - counts.hazard))[position]
+        return 1 - counts.survival[position]
     ending = counts.events + counts.censored
     return running_total(ending)[position] + ending[position] / 2
 
@@ -59,7 +61,7 @@ def proportional_hazards_test(
     >>> from sksurv_fr.datasets import load_freireich
     >>> X, y = load_freireich()
     >>> round(proportional_hazards_test(CoxRegressor().fit(X, y), X, y).pvalue, 2)
-    0.9
+    0.88
     """
     check_choice("transform", transform, ("km", "rank", "identity", "log"))
     estimator, X = unpenalised(model, X)

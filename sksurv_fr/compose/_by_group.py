@@ -24,8 +24,7 @@ from .._core.features import (
 )
 from .._core.one_sample import draw
 from .._core.regression import Regressor
-from .._core.unwrap import template, unwrap, weight_argument
-from ..compare._nested import coefficient_names
+from .._core.unwrap import coefficient_names, template, unwrap, weight_argument
 from ..outcome._columns import Array
 from ..outcome._record import Record
 from ..outcome._ties import distinct_times

@@ -7,8 +7,7 @@ from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted
 
 from .._core.regression import Regressor
-from .._core.unwrap import template, unwrap
-from ..compare._nested import coefficient_names
+from .._core.unwrap import coefficient_names, template, unwrap
 
 
 def forwarded(name: str) -> Any:

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.arguments import check_horizon
-from .._core.npmle.cells import renumber
-from .._core.risk_sets import running_total
+from .._core.sums import running_count, running_total
 from ..outcome._columns import Array
 from ..outcome._record import Record, read_outcome
 from ..outcome._ties import just_after, just_before
@@ -23,7 +22,7 @@ def _weight_below(rank: Array, weight: Array, prefix: Array, bound: Array) -> Ar
     low, high, total = np.zeros_like(prefix), prefix, np.zeros(len(prefix))
     for bit in reversed(range(int(rank.max()).bit_length())):
         clear, query_set = (rank >> bit) & 1 == 0, (bound >> bit) & 1 == 1
-        count, mass = renumber(clear), running_total(weight * clear)
+        count, mass = running_count(clear), running_total(weight * clear)
         total += query_set * (mass[high] - mass[low])
         low, high = (
             np.where(query_set, count[-1] + end - count[end], count[end]) for end in (low, high)

@@ -6,7 +6,8 @@ import numpy as np
 
 from .._core.arguments import rows_by_code
 from .._core.npmle.estimate import Estimate
-from .._core.risk_sets import RiskSets, ratio
+from .._core.risk_sets import RiskSets
+from .._core.sums import ratio
 from ..outcome._columns import Array
 from ..outcome._record import Record
 from ..outcome._ties import just_after
@@ -24,7 +25,7 @@ def event_weights(record: Record) -> Array:
     """
     sets = RiskSets.of(record)
     counts = sets.counts(record)
-    before = np.append(1.0, np.cumprod(1 - counts.hazard)[:-1])
+    before = counts.survival[:-1]
     return ratio(before, counts.at_risk)[sets.exit] * record.event
 
 

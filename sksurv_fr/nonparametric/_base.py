@@ -10,8 +10,9 @@ from .._core.arguments import check_choice, check_horizon, check_level, check_ti
 from .._core.curve import REACHED, Curve
 from .._core.limits import TRANSFORMS, normal_quantile, survival_limits
 from .._core.one_sample import OneSampleEstimator
-from .._core.risk_sets import Counts, ratio
+from .._core.risk_sets import Counts
 from .._core.smoothing import Knots
+from .._core.sums import ratio
 from ..distributions._base import hazard_at_quantile
 from ..outcome._columns import Array
 from ..outcome._record import Record

@@ -9,7 +9,8 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._core.arguments import check_times
 from .._core.blocks import row_blocks
-from .._core.risk_sets import Counts, sum_by
+from .._core.risk_sets import Counts
+from .._core.sums import from_here_on, sum_by
 from ..outcome import right_censored
 from ..outcome._columns import Array
 from ..outcome._record import Record, read_pairs
@@ -19,10 +20,6 @@ from ._counting import product_limit
 from ._kaplan_meier import KaplanMeier
 
 _MOST_CELLS = 2 * 10**8
-
-
-def _from_the_end(counts: Array, axis: int) -> Array:
-    return np.flip(np.cumsum(np.flip(counts, axis), axis), axis)
 
 
 def _dependence(first: Record, second: Record, i: Array, j: Array, shape: tuple[int, int]) -> Array:
@@ -41,10 +38,10 @@ def _dependence(first: Record, second: Record, i: Array, j: Array, shape: tuple[
         rows = order[bounds[block.start] : bounds[block.start + size]]
         slot = (kind[rows] * size + i[rows] - block.start) * width + j[rows]
         cells = sum_by(slot, 4 * size * width, first.weight[rows]).reshape(2, 2, size, width)
-        reaching = _from_the_end(cells.sum(axis=0), 1) + later
+        reaching = from_here_on(cells.sum(axis=0), 1) + later
         later = reaching[:, :1]
-        at_risk, second_fails = _from_the_end(reaching.sum(axis=0), 1), reaching[1]
-        first_fails, both_fail = _from_the_end(cells[1].sum(axis=0), 1), cells[1, 1]
+        at_risk, second_fails = from_here_on(reaching.sum(axis=0), 1), reaching[1]
+        first_fails, both_fail = from_here_on(cells[1].sum(axis=0), 1), cells[1, 1]
         first_lives, second_lives = at_risk - first_fails, at_risk - second_fails
         both_live = np.maximum(first_lives - second_fails + both_fail, 0.0)
         defined = np.minimum(first_lives, second_lives) > 1e-12 * at_risk

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._core.curve import Curve
 from .._core.npmle.estimate import Estimate
-from .._core.risk_sets import sum_by
+from .._core.sums import sum_by
 from ..outcome._columns import Array
 from ..outcome._record import Record
 from ._turnbull import Turnbull

@@ -11,7 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 from .._core.arguments import check_choice, check_edges, check_level
 from .._core.curve import Curve, warn_if_degenerate
 from .._core.limits import normal_quantile, survival_limits
-from .._core.risk_sets import sum_by
+from .._core.sums import sum_by
 from ..outcome._record import Record, read_outcome
 from ..outcome._ties import just_after, just_before
 from . import _bands

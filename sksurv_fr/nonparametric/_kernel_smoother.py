@@ -10,8 +10,8 @@ from .._core.arguments import check_choice, check_number
 from .._core.base import SmoothEstimator
 from .._core.curve import Curve, warn_if_degenerate
 from .._core.npmle.estimate import Estimate
-from .._core.risk_sets import ratio, running_total, sum_by
 from .._core.smoothing import Knots, weighted_quantiles
+from .._core.sums import ratio, running_total, sum_by
 from ..outcome._columns import Array
 from ..outcome._record import Record
 from ..outcome._ties import just_after

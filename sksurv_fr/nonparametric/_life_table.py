@@ -10,8 +10,9 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._core.arguments import check_choice, check_edges, check_number
 from .._core.curve import Curve
-from .._core.risk_sets import Counts, ratio, running_total, sum_by
+from .._core.risk_sets import Counts
 from .._core.smoothing import Knots
+from .._core.sums import from_here_on, ratio, running_total, sum_by
 from ..outcome._columns import Array, as_numbers, name_rows, refuse, same_length
 from ..outcome._record import Record
 from ..outcome._ties import distinct_times, just_after, just_before
@@ -40,7 +41,7 @@ def _tally(record: Record, edges: Array) -> dict[str, Array]:
         remaining = remaining - all_entrants
     # Who enters on an edge is there for the whole bin, or carries on a row that ended on it.
     carried = np.minimum(left_on_edge, joined_on_edge)
-    at_start = np.cumsum(remaining[::-1])[::-1][1:-1] + joined_on_edge - carried
+    at_start = from_here_on(remaining)[1:-1] + joined_on_edge - carried
     return {
         "at_risk": np.where(at_start > 1e-12 * record.total_weight, at_start, 0.0),
         "entrants": entrants - joined_on_edge,
@@ -115,8 +116,7 @@ class LifeTable(CurveEstimator):
                 f"out {name_rows(early if record.kept is None else record.kept[early])}.",
                 stacklevel=2,
             )
-        informative = record.event | (record.left > 0)
-        return self._tabulate(edges, _tally(record.take(informative), edges))
+        return self._tabulate(edges, _tally(record.take(record.informative), edges))
 
     @classmethod
     def from_counts(
@@ -185,7 +185,7 @@ class LifeTable(CurveEstimator):
 
         q, width = counts.hazard, np.diff(edges)
         width = np.where(np.isfinite(width), width, np.nan)
-        survival = np.append(1.0, np.cumprod(1 - q)[:-1])
+        survival = counts.survival[:-1]
         rates = {"q": q, "hazard": q / (width * (1 - q / 2)), "density": survival * q / width}
         self._bins = {"start": edges[:-1]} | bins | {"exposure": exposure} | rates
         finite = edges[np.isfinite(edges)]

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.risk_sets import Counts, RiskSets, ratio, running_total
+from .._core.risk_sets import Counts, RiskSets
+from .._core.sums import ratio, running_total
 from ..distributions._special import log_one_minus_exp
 from ..outcome._columns import Array
 from ..outcome._record import Record, read_mixed

@@ -16,7 +16,7 @@ from .._core.npmle.estimate import Estimate
 from .._core.npmle.problem import Problem
 from .._core.npmle.solver import SOLVERS, solve
 from .._core.resampling import bootstrap_counts, merge_rows, replicate
-from .._core.risk_sets import ratio
+from .._core.sums import ratio
 from ..outcome._columns import Array
 from ..outcome._record import Record
 from ..outcome._ties import distinct_times

@@ -23,6 +23,11 @@ _STATUS = {"right": 0, "exact": 1, "left": 2, 0: 0, 1: 1, 2: 2}
 _SHOWN = 5
 
 
+def dot(a: Array, b: Array) -> float:
+    """Multiply two long vectors without BLAS, whose threads would spin and slow what follows."""
+    return float(np.einsum("i,i", a, b))
+
+
 def name_rows(positions: Array) -> str:
     """List the first few row positions, counted from 0."""
     listed = ", ".join(str(position) for position in positions[:_SHOWN])

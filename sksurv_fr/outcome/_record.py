@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._columns import Array, as_flags, as_numbers, as_status, name_rows, refuse, same_length
+from ._columns import Array, as_flags, as_numbers, as_status, dot, name_rows, refuse, same_length
 from ._ties import distinct_times, just_after
 
 _PAIRED = {"time1", "event1", "time2", "event2"}
@@ -40,28 +40,35 @@ class Record:
     def exact(self) -> Array:
         return self.left == self.right
 
+    @property
+    def informative(self) -> Array:
+        """False for a row censored at time zero, which must change no fit."""
+        return self.event | (self.left != 0)
+
     @cached_property
     def total_weight(self) -> float:
         return float(self.weight.sum())
 
     @cached_property
     def event_weight(self) -> float:
-        return float(self.weight.sum(where=self.event))
+        return dot(self.weight, self.event)
 
-    @property
+    @cached_property
     def is_right_censored(self) -> bool:
         return bool(np.array_equal(self.event, self.exact))
 
     @property
     def midpoint(self) -> Array:
         """One rough time a row: the middle of a finite interval, else its left end."""
+        if self.is_right_censored:
+            return self.left
         return np.where(self.event, (self.left + self.right) / 2, self.left)
 
     @property
     def exposure(self) -> float:
         """Total time at risk, counting intervals up to their middle."""
         time = self.midpoint if self.entry is None else self.midpoint - self.entry
-        return float(self.weight @ time)
+        return dot(self.weight, time)
 
     def times(self) -> Array:
         """Give the distinct times at which something was observed."""
@@ -174,7 +181,9 @@ def _read_right_censored(fields: dict[str, Any], allow_negative: bool) -> tuple[
     time = read_times(fields["time"], "time")
     if not allow_negative:
         _refuse_negative(time, "time")
-    return time, np.where(as_flags(fields["event"], "event"), time, np.inf)
+    right = 0.5 - as_flags(fields["event"], "event")
+    right *= np.inf  # unlike np.where, this takes no branch on an unpredictable flag
+    return time, np.maximum(right, time, out=right)
 
 
 def fill_open_ends(left: Array, right: Array) -> tuple[Array, Array]:

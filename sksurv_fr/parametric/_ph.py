@@ -1,6 +1,14 @@
 """Parametric proportional hazards regression."""
 
+import numpy as np
+import pandas as pd
+
+from .._core.sums import ratio, sum_by
+from ..distributions import Distribution
 from ..distributions._jet import Number
+from ..outcome._columns import Array
+from ..outcome._record import Record
+from ..outcome._ties import rank_times
 from ._laws import ProportionalHazards
 from ._regressor import ParametricRegressor
 
@@ -38,6 +46,21 @@ class PHRegressor(ParametricRegressor):
     """
 
     _link = ProportionalHazards
+
+    def _centre_weights(self, X: Array, record: Record) -> Array:
+        """Leave out a censored row that another continues, so that splitting moves no centre."""
+        weight, family = super()._centre_weights(X, record), self._family()
+        if (
+            record.entry is None
+            or type(family)._multiply_hazard is not Distribution._multiply_hazard
+        ):
+            return weight
+        times, rank = rank_times(np.concatenate([record.left, record.entry]))
+        same_x = pd.factorize(pd.util.hash_pandas_object(pd.DataFrame(X), index=False))[0]
+        stops, starts = np.split(pd.factorize(np.tile(same_x, 2) * len(times) + rank)[0], 2)
+        stopping = sum_by(stops, 2 * len(X), weight * ~record.event)
+        continued = np.minimum(ratio(sum_by(starts, 2 * len(X), weight), stopping), 1.0)
+        return weight * (1 - continued[stops] * ~record.event)
 
     def _at_zero(self, free: list[Number], eta: Number) -> list[Number]:
         return self._model.family._multiply_hazard(free, eta) or free

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._core.arguments import check_horizon
-from .._core.unwrap import unwrap
-from ..compare._nested import coefficient_names
+from .._core.unwrap import coefficient_names, unwrap
 from ..semiparametric import AalenAdditiveRegressor
 from ._style import BLUE, GUIDE, Labels, error_bars, finish, many_axes, one_axes, relabel, thin
 
@@ -67,7 +66,9 @@ class ForestDisplay:
             ax.set_xscale("log")
             low, high = ax.get_xlim()
             steps = ticker.LogLocator(subs=(1, 2, 5) if high / low < 300 else (1,))
-            ax.xaxis.set_major_locator(ticker.MaxNLocator(6) if high / low < 6 else steps)
+            ax.xaxis.set_major_locator(
+                ticker.MaxNLocator(7, steps=[1, 2, 5, 10]) if high / low < 6 else steps
+            )
             ax.xaxis.set_major_formatter("{x:g}")
             ax.xaxis.set_minor_locator(ticker.NullLocator())
         else:

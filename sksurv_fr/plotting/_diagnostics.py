@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._core.risk_sets import sum_by
-from .._core.unwrap import unwrap
-from ..compare._nested import coefficient_names
+from .._core.sums import sum_by
+from .._core.unwrap import coefficient_names, unwrap
 from ..metrics import calibration_table
 from ..metrics._inputs import quantile_bins
 from ..nonparametric import Turnbull

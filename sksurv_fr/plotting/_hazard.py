@@ -54,7 +54,7 @@ class HazardDisplay:
         for one, name in zip(series, relabel([one.name for one in series], labels), strict=True):
             grid = one.smooth_grid(times)
             curves.append(pd.Series(one.at(f"_{kind}", grid), index=grid, name=name))
-        return cls(curves, kind, title).plot(**options)
+        return cls(curves, kind, title if labels is None else None).plot(**options)
 
     def plot(
         self, ax: Any = None, *, xlabel: str = "Time", ylabel: str | None = None, **style: Any

@@ -1,5 +1,6 @@
 """Find the curves that an estimator has to show."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +16,14 @@ from ..outcome._columns import Array
 from ..parametric import ParametricSurvival
 
 _MOST_CURVES = 100
+_SPELLINGS = {
+    name.replace("-", "").replace(" ", ""): name
+    for name in (
+        *("Kaplan-Meier", "Nelson-Aalen", "Fleming-Harrington", "Groeneboom-Wellner"),
+        *("Patilea-Rolin", "Gompertz-Makeham", "Log-Normal", "Log-Logistic", "Mover-Stayer"),
+        *("Exponentiated Weibull", "Generalized Weibull", "Inverse Gaussian"),
+    )
+} | {"BivariateKaplanMeier": "First of the pair"}
 
 
 @dataclass(frozen=True)
@@ -39,7 +48,9 @@ class Series:
 
 
 def _name(model: Any) -> str:
-    return type(model.distribution_ if isinstance(model, ParametricSurvival) else model).__name__
+    """Spell a class name as words: Kaplan-Meier, Generalized gamma."""
+    name = type(model.distribution_ if isinstance(model, ParametricSurvival) else model).__name__
+    return _SPELLINGS.get(name, re.sub(r"(?<=[a-z])[A-Z]", lambda m: " " + m[0].lower(), name))
 
 
 def find_series(estimator: Any, X: Any) -> tuple[list[Series], str | None]:

@@ -190,9 +190,8 @@ class SurvivalDisplay:
         if y is not None:
             observed = KaplanMeier() if read_outcome(y).is_right_censored else Turnbull()
             (beneath,), _ = find_series(observed.fit(None, y, sample_weight), None)
-            name = "Kaplan-Meier" if isinstance(observed, KaplanMeier) else "Turnbull"
-            traces.insert(0, _trace(beneath, name, None, None, level, False))
-        return cls(traces, kind, title).plot(**options)
+            traces.insert(0, _trace(beneath, beneath.name, None, None, level, False))
+        return cls(traces, kind, title if labels is None else None).plot(**options)
 
     def _scale(self, height: Array) -> Array:
         return (
@@ -271,7 +270,7 @@ class SurvivalDisplay:
             place = {"xy": (x, 0), "xycoords": ("data", "axes fraction"), "ha": "center"}
             if x is None:
                 place = {"xy": (0, 0), "xycoords": "axes fraction", "ha": "right"}
-            offset = (-8 - 3 * widest if x is None else 0, -42 - 13 * row)
+            offset = (-12 - 3 * widest if x is None else 0, -42 - 13 * row)
             ax.annotate(
                 text, xytext=offset, textcoords="offset points", va="top", fontsize="small",
                 parse_math=False, annotation_clip=False, **place, **options,

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.arguments import check_times
-from .._core.risk_sets import RiskSets, ratio
+from .._core.risk_sets import RiskSets
+from .._core.sums import ratio
 from ..outcome._columns import Array
 from ..outcome._record import read_outcome
 from ..outcome._ties import just_after
@@ -42,7 +43,7 @@ def pseudo_values(y: Any, times: ArrayLike) -> Array:
     record.require_no_entry("pseudo_values", "CoxRegressor or SurvivalFeatures")
     sets = RiskSets.of(record)
     counts = sets.counts(record)
-    survival = np.append(1.0, np.cumprod(1 - counts.hazard))
+    survival = counts.survival
     # Without a row, each risk set that it survived is one smaller.
     thinner = np.append(1.0, np.cumprod(1 - ratio(counts.events, counts.at_risk - 1)))
     own = 1 - ratio(counts.events[sets.exit] - record.event, counts.at_risk[sets.exit] - 1)

@@ -8,7 +8,8 @@ from scipy import special
 from .._core.blocks import row_blocks
 from .._core.features import as_matrix
 from .._core.npmle.estimate import Estimate
-from .._core.risk_sets import RiskSets, ratio
+from .._core.risk_sets import RiskSets
+from .._core.sums import ratio
 from ..outcome._columns import Array
 from ..outcome._record import read_outcome
 

@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 from .._core.arguments import check_number
 from .._core.features import as_frame, check_columns
 from .._core.npmle.estimate import Estimate
-from .._core.risk_sets import sum_by
+from .._core.sums import sum_by
 from ..outcome._columns import Array
 from ..outcome._record import Record, read_outcome
 from ._cross_fitting import CrossFittedTransformer

@@ -13,7 +13,8 @@ from .._core.arguments import check_times
 from .._core.blocks import row_blocks, weighted_gram
 from .._core.limits import normal_quantile
 from .._core.penalty import Penalty
-from .._core.risk_sets import RiskSets, ratio, running_total, sum_by
+from .._core.risk_sets import RiskSets
+from .._core.sums import from_here_on, ratio, running_total, sum_by
 from ..outcome._columns import Array
 from ._additive import AdditiveModel, Path
 
@@ -36,7 +37,7 @@ def _risk_set_grams(
         z, w, local = Z[rows[members]], weight[members], slot[members] - block.start
         changes = np.stack([sum_by(local, size, w * z[:, j], z) for j in range(q)], axis=1)
         changes[-1] += later
-        grams = np.cumsum(changes[::-1], axis=0)[::-1]
+        grams = from_here_on(changes)
         later = grams[0]
         yield block.start, grams
 

@@ -16,8 +16,9 @@ from .._core.arguments import check_times
 from .._core.blocks import row_blocks
 from .._core.curve import REACHED
 from .._core.regression import Regressor
-from .._core.risk_sets import Counts, ratio
+from .._core.risk_sets import Counts
 from .._core.smoothing import Knots
+from .._core.sums import ratio
 from ..outcome._columns import Array
 from ..outcome._record import Record
 from ..outcome._ties import just_after
@@ -86,17 +87,22 @@ class AdditiveModel(Regressor):
         for block in row_blocks(len(rows), len(self._coarse.times)):
             features = self._features(rows[block])
             raw = features @ self._coarse.values.T
-            at = times[block] if len(times) > 1 else times
-            values[block] = function(features, raw, np.maximum.accumulate(raw, axis=1), at)
+            values[block] = function(features, raw, np.maximum.accumulate(raw, axis=1), times)
         return values
 
     def _cumulative_hazard(self, rows: Array, times: Array) -> Array:
-        def height(features: Array, _: Array, highest: Array, at: Array) -> Array:
-            raw = np.einsum("...j,...j->...", features[:, None, :], self._coarse.at(at))
-            reached = np.take_along_axis(highest, self._coarse.locate(at)[0], axis=1)
-            return np.where(at < 0, 0.0, np.maximum(reached, raw))
-
-        return self._by_block(height, rows, times) if rows.size else np.empty((0, times.shape[1]))
+        path, features = self._coarse, self._features(rows)
+        piece = path.locate(times)[0]
+        # Only the maximum between consecutive requested pieces is needed, which is much cheaper.
+        ends, position = np.unique(piece, return_inverse=True)
+        starts, values = np.append(0, ends[:-1] + 1), path.values[: ends[-1] + 1].T.copy()
+        position = np.broadcast_to(position.reshape(piece.shape), (len(rows), times.shape[1]))
+        height = np.einsum("...j,...j->...", features[:, None, :], path.at(times))
+        for block in row_blocks(len(rows), values.shape[1]):
+            peaks = np.maximum.reduceat(features[block] @ values, starts, axis=1)
+            reached = np.take_along_axis(np.maximum.accumulate(peaks, axis=1), position[block], 1)
+            np.maximum(height[block], reached, out=height[block])
+        return np.where(times < 0, 0.0, height)
 
     def _time_at(self, rows: Array, target: Array) -> Array:
         path = self._coarse

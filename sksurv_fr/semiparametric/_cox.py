@@ -214,7 +214,7 @@ class CoxRegressor(ProportionalHazardsModel):
                 return some, optimum
             working[wanting[np.argsort(-excess[wanting])[:_SCREEN]]] = True
 
-    def _data(self, rows: Array, record: Record) -> tuple[PartialLikelihood, Array]:
+    def _partial_likelihood(self, rows: Array, record: Record) -> tuple[PartialLikelihood, Array]:
         self._check_record(record)
         codes = None if self._strata is None else rows[:, -1].astype(np.intp)
         Z = self._design.standardize(self._covariates(rows))
@@ -222,10 +222,10 @@ class CoxRegressor(ProportionalHazardsModel):
 
     def _state(self, X: Any, y: Any, sample_weight: Any) -> CoxState:
         record = self._read(y, sample_weight)
-        return CoxState(*self._data(self._rows_for(X, record), record), self._point)
+        return CoxState(*self._partial_likelihood(self._rows_for(X, record), record), self._point)
 
     def _objective(self, rows: Array, record: Record) -> tuple[Objective, Array]:
-        data, Z = self._data(rows, record)
+        data, Z = self._partial_likelihood(rows, record)
         return partial(data.evaluate, Z), self._point
 
     def _likelihood_kind(self) -> str:
@@ -234,7 +234,7 @@ class CoxRegressor(ProportionalHazardsModel):
 
     @np.errstate(all="ignore")
     def _criterion_terms(self, rows: Array, record: Record) -> tuple[float, float]:
-        value = CoxState(*self._data(rows, record), self._point).value
+        value = CoxState(*self._partial_likelihood(rows, record), self._point).value
         return value, record.event_weight or 1.0
 
     def global_tests(self) -> pd.DataFrame:

@@ -10,13 +10,13 @@ from .._core.blocks import weighted_gram
 from .._core.curve import warn_if_degenerate
 from .._core.design import independent_columns
 from .._core.newton import Evaluation, Objective, maximize
-from .._core.npmle.cells import Cells, range_sums, renumber
+from .._core.npmle.cells import Cells, range_sums
 from .._core.npmle.estimate import Estimate
 from .._core.npmle.problem import Problem
 from .._core.npmle.solver import solve
 from .._core.penalty import Penalty
-from .._core.risk_sets import running_total
 from .._core.smoothing import Knots
+from .._core.sums import running_count, running_total
 from ..outcome._columns import Array
 from ..outcome._record import Record
 from ._proportional import Baselines, ProportionalHazardsModel
@@ -61,7 +61,7 @@ class _ProfileLikelihood:
         information = weighted_gram(self.Z, survived) - weighted_gram(self.Z_events, gained * bend)
 
         support = state.increments > 0
-        position = renumber(support)
+        position = running_count(support)
         begin = None if problem.begin is None else position[problem.begin]
         n = position[-1]
         cross = range_sums(

@@ -13,7 +13,8 @@ from .._core.design import independent_columns
 from .._core.newton import invert
 from .._core.penalty import Penalty
 from .._core.regression import sandwich
-from .._core.risk_sets import RiskSets, ratio, running_total, sum_by
+from .._core.risk_sets import RiskSets
+from .._core.sums import ratio, running_total, sum_by
 from ..outcome._columns import Array
 from ._additive import AdditiveModel, Path
 

@@ -8,7 +8,8 @@ import numpy as np
 from .._core.blocks import weighted_gram
 from .._core.curve import Curve
 from .._core.newton import Evaluation
-from .._core.risk_sets import RiskSets, running_total
+from .._core.risk_sets import RiskSets
+from .._core.sums import running_total
 from ..outcome._columns import Array
 from ..outcome._record import Record
 from ._proportional import Baselines

@@ -15,7 +15,7 @@ from .._core.blocks import map_smooth
 from .._core.curve import Curve
 from .._core.newton import Optimum
 from .._core.regression import Regressor, warn_if_unconverged
-from .._core.risk_sets import ratio
+from .._core.sums import ratio
 from ..outcome._columns import Array
 
 

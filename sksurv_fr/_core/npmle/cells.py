@@ -7,7 +7,8 @@ import numpy as np
 from ...outcome._columns import Array
 from ...outcome._record import Record
 from ...outcome._ties import rank_times
-from ..risk_sets import RiskSets, sum_by
+from ..risk_sets import RiskSets
+from ..sums import from_here_on, sum_by
 
 
 @dataclass(frozen=True)
@@ -66,11 +67,4 @@ def range_sums(
     if start is not None:
         change -= sum_by(start, n + 1, weight, X)
     # From the far end, where sums are small, so that they keep their precision.
-    return np.cumsum(change[:0:-1], axis=0)[::-1]
-
-
-def renumber(keep: Array) -> Array:
-    """Map each boundary between cells to its position once only the kept cells remain."""
-    position = np.zeros(len(keep) + 1, dtype=np.intp)
-    np.cumsum(keep, out=position[1:])
-    return position
+    return from_here_on(change[1:])

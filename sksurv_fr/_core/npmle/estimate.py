@@ -8,7 +8,7 @@ import numpy as np
 from ...outcome._columns import Array
 from ...outcome._record import Record
 from ..curve import Curve
-from ..risk_sets import running_total
+from ..sums import running_total
 from .cells import Cells
 from .problem import Problem, State
 from .solver import solve

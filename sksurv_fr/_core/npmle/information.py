@@ -11,8 +11,8 @@ from scipy import linalg, sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
 from ...outcome._columns import Array
-from ..risk_sets import running_total, sum_by
-from .cells import range_sums, renumber
+from ..sums import running_count, running_total, sum_by
+from .cells import range_sums
 
 _SOLVE_FLOPS = 3e8  # beyond these, conjugate gradients replace the exact factorisation
 _VARIANCE_FLOPS = 4e9
@@ -35,7 +35,7 @@ class Information:
 
     def restrict(self, keep: Array) -> "Information":
         """Give the information when only the kept increments may change."""
-        position = renumber(keep)
+        position = running_count(keep)
         return Information(
             self.single[keep], position[self.first], position[self.stop], self.weight
         )

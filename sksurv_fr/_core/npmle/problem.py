@@ -7,10 +7,12 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from ...outcome._columns import Array
-from ..risk_sets import running_total, sum_by
-from .cells import Cells, range_sums, renumber
+from ...outcome._columns import Array, dot
+from ..sums import running_count, running_total, sum_by
+from .cells import Cells, range_sums
 from .information import Information
+
+_WORTH_MERGING = 5000
 
 
 class Problem:
@@ -28,12 +30,12 @@ class Problem:
         self.certain = held & (range_sums(cells.begin, cells.first, m, ones) == 0)
         uncertain = cells.stop > cells.first
         if self.certain.any():
-            passed = renumber(self.certain)
+            passed = running_count(self.certain)
             uncertain &= passed[cells.stop] == passed[cells.first]
             held = range_sums(cells.first, cells.stop, m, uncertain * 1.0) > 0
         self.free = held
         self.n = int(held.sum())
-        position = renumber(held)
+        position = running_count(held)
         self.survived = position[cells.first]
         self.begin = None if cells.begin is None else position[cells.begin]
         stop = position[cells.stop]
@@ -52,6 +54,24 @@ class Problem:
         other.risk = risk[self.rows]
         other.exposure = range_sums(self.begin, self.survived, self.n, self.row_weight * risk)
         return other
+
+    def merged(self, keep: Array) -> "tuple[Problem, Array] | None":
+        """Keep a few cells and merge the events that then share a range; None if few would.
+
+        Also gives the merged event that stands for each event here.
+        """
+        position = running_count(keep)
+        size = int(position[-1]) + 1
+        if self.risk is not None or len(self.first) < max(size**2 / 4, _WORTH_MERGING):
+            return None
+        pair = (position * size)[self.first]
+        pair += position[self.stop]
+        weight = sum_by(pair, size**2, self.weight)
+        pairs = np.flatnonzero(weight)
+        small = copy.copy(self)
+        small.n, small.n_single, small.exposure = size - 1, 0, self.exposure[keep]
+        (small.first, small.stop), small.weight = np.divmod(pairs, size), weight[pairs]
+        return small, running_count(weight > 0)[pair]
 
     def over_events(self, values: Array, X: Array | None = None) -> Array:
         """Sum, for each cell, over the events that hold it."""
@@ -90,7 +110,7 @@ class State:
     @cached_property
     def value(self) -> float:
         problem = self.problem
-        return float(-problem.weight @ np.log1p(self.odds) - problem.exposure @ self.increments)
+        return -dot(problem.weight, np.log1p(self.odds)) - dot(problem.exposure, self.increments)
 
     @cached_property
     def slopes(self) -> Array:
@@ -113,7 +133,7 @@ class State:
 
     def information(self, keep: Array) -> Information:
         """Give the information on the kept cells."""
-        problem, position = self.problem, renumber(keep)
+        problem, position = self.problem, running_count(keep)
         ranges = position[problem.first], position[problem.stop]
         return Information(np.zeros(position[-1]), *ranges, self.curvatures)
 
@@ -124,7 +144,7 @@ class State:
     @property
     def rough_gap(self) -> float:
         """The first-order term of `gap`, which is much cheaper."""
-        return float((self._excess * self.problem.exposure - self.pull) @ self.increments)
+        return dot(self._excess * self.problem.exposure - self.pull, self.increments)
 
     @cached_property
     def gap(self) -> float:
@@ -133,4 +153,4 @@ class State:
         conjugate = special.xlogy(dual, dual) - (1 + dual) * np.log1p(dual)
         large = dual > 1e3  # where that form cancels
         conjugate[large] = -np.log1p(dual[large]) - dual[large] * np.log1p(1 / dual[large])
-        return max(float(self.problem.weight @ conjugate) - self.value, 0.0)
+        return max(dot(self.problem.weight, conjugate) - self.value, 0.0)

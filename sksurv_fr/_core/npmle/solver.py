@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from ...outcome._columns import Array
+from ...outcome._columns import Array, dot
 from ..acceleration import accelerated
-from ..risk_sets import sum_by
+from ..sums import sum_by
 from .cells import range_sums
 from .problem import Problem, State
 
@@ -42,7 +42,7 @@ def _accelerated_em_step(state: State) -> State:
 def _line_search(state: State, target: Array) -> State | None:
     """Move towards `target` as far as the likelihood rises; None if it does not."""
     direction = target - state.increments
-    slope = state.gradient @ direction
+    slope = dot(state.gradient, direction)
     noise = 1e-14 * abs(state.value)
     if not slope > -noise:
         return None
@@ -89,9 +89,30 @@ def _candidates(state: State) -> Array:
     return chosen
 
 
+def _repeat(
+    step: Callable[[State], State], times: int, state: State, chosen: Array
+) -> State | None:
+    """Take steps on the chosen cells with equal ranges merged; None if that would save nothing."""
+    merged = state.problem.merged(chosen)
+    if merged is None:
+        return None
+    small = State(merged[0], state.increments[chosen])
+    for _ in range(times):
+        small = step(small)
+    result = State(state.problem, np.zeros(len(chosen)))
+    result.increments[chosen] = small.increments
+    result.odds, result.value = small.odds[merged[1]], small.value
+    return result
+
+
 def _newton_step(state: State) -> State:
-    """Maximise the quadratic model on a small set of cells, keeping increments non-negative."""
     chosen = _candidates(state)
+    quickly = _repeat(lambda small: _newton_on(small, _candidates(small)), 2, state, chosen)
+    return quickly or _newton_on(state, chosen)
+
+
+def _newton_on(state: State, chosen: Array) -> State:
+    """Maximise the quadratic model on some cells, keeping their increments non-negative."""
     information = state.information(chosen)
     now, gradient = state.increments[chosen], state.gradient[chosen]
     free = np.ones(len(now), dtype=bool)
@@ -129,6 +150,8 @@ def _start(problem: Problem, solver: str) -> State:
     increments = np.zeros(problem.n)
     increments[chosen] = np.log1p(1 / np.arange(chosen.sum(), 0, -1))
     state = State(problem, increments)
+    if (quickly := _repeat(_em_step, 10, state, chosen)) is not None:
+        return quickly
     for _ in range(1 if problem.n_single == len(problem.first) else 3):
         state = _em_step(state)
     return state
