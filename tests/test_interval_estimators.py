@@ -119,6 +119,15 @@ def test_errors_on_a_large_support_are_close_to_the_exact_ones(monkeypatch):
     assert_allclose(quick, exact, rtol=5e-3)
 
 
+@pytest.mark.parametrize("entry", [False, True])
+def test_intervals_of_every_width_on_a_large_support(entry, monkeypatch):
+    y = every_kind(12_000, entry=entry)[1]
+    quick = sf.Turnbull().fit(None, y)
+    monkeypatch.setattr(information, "_VARIANCE_FLOPS", np.inf)
+    assert quick.converged_ and quick.n_iter_ < 10
+    assert_allclose(quick.summary()["se"], sf.Turnbull().fit(None, y).summary()["se"], rtol=5e-3)
+
+
 def test_banded_errors_equal_a_dense_inverse():
     first = RNG.integers(0, 290, 900)
     matrix = information.Information(

@@ -173,12 +173,13 @@ def maximize(
     for _ in range(max_iter):
         step, gain = _step(at, point, penalty, radius)
         length = np.abs(step).max()
-        if np.diag(at.information).max() > 1e22 * events:  # a spike: rounding has taken over
+        spike = np.diag(at.information).max() > 1e22 * events  # rounding has taken over
+        if spike:
             break
         if (length < _SETTLED and gain < 1e-9 * events) or gain < 1e-19 * events:
             point = point + step if length < _SETTLED else point
             return Optimum(point, at, penalty, path, _flat(at, penalty, events))
-        noise = 1e-14 * (abs(path[-1]) + events)
+        noise = 1e-13 * (abs(path[-1]) + events)
         # After a short step the next is tried short too, which spares most of the backtracking.
         fractions = min(1.0, 8 * fraction) * 0.5 ** np.arange(30)
         for fraction in fractions:
@@ -188,8 +189,6 @@ def maximize(
             if there.finite and value >= path[-1] + 0.2 * fraction * gain - noise:
                 break
         else:
-            if length < 1e-5:  # the maximum, to within the noise of the likelihood
-                return Optimum(point, at, penalty, path, _flat(at, penalty, events))
             trail.append(point + step)
             break
         radius = max(_RADIUS, 2 * fraction * length)
@@ -199,6 +198,8 @@ def maximize(
         stalls = stalls + 1 if fraction * gain < _STALLED * events else 0
         if stalls == patience:
             break
+    if length < 1e-5 and gain < 1e-9 * events and not spike:  # as near as rounding allows
+        return Optimum(point, at, penalty, path, _flat(at, penalty, events))
     drift = np.abs(trail[-1] - trail[max(0, min(len(trail) - 4, 2 * len(trail) // 3))])
     loose = _leading(drift, 0.05) or _leading(np.abs(np.diag(at.information)), 1.0) or [0]
     return Optimum(point, at, penalty, path, loose, exhausted=len(path) > max_iter)

@@ -114,6 +114,7 @@ class Regressor(RegressorMixin, SurvivalEstimator):
 
     def _start_fit(self, X: Any, y: Any, sample_weight: Any) -> tuple[Array, Record]:
         """Check the inputs, and find `_design`."""
+        vars(self).pop("unique_times_", None)  # so that a failed refit leaves no half of a model
         check_number("alpha", self.alpha)
         check_number("l1_ratio", getattr(self, "l1_ratio", 0), 0, 1)
         matrix = self._matrix(X, reset=True)

@@ -4,6 +4,7 @@ Each range adds weight * (sum of its increments) ** 2. In the cumulative hazards
 Laplacian of a graph with one edge a range: sparse, and banded when the ranges are short.
 """
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -16,7 +17,9 @@ from .cells import range_sums
 
 _SOLVE_FLOPS = 3e8  # beyond these, conjugate gradients replace the exact factorisation
 _VARIANCE_FLOPS = 4e9
+_BAND_CELLS = 2 * 10**7
 _NARROW = 4
+_GROUP = 8
 _ANCHORS = 400
 
 
@@ -43,7 +46,7 @@ class Information:
     def times(self, increments: Array) -> Array:
         height = running_total(increments)
         pull = self.weight * (height[self.stop] - height[self.first])
-        return self.single * increments + range_sums(self.first, self.stop, self.n, pull)
+        return self._chain * increments + range_sums(self.first, self.stop, self.n, pull)
 
     @cached_property
     def diagonal(self) -> Array:
@@ -51,21 +54,25 @@ class Information:
         return np.maximum(self.single + covered, 1e-100)
 
     @cached_property
+    def _chain(self) -> Array:
+        """`single`, plus a trace that keeps the matrix definite where cells are not identified."""
+        return self.single + 1e-11 * self.diagonal
+
+    @cached_property
     def _length(self) -> Array:
         """The length of each edge; one that starts at zero touches the diagonal alone."""
         return np.where(self.first > 0, self.stop - self.first, 0)
 
-    def _bandwidth(self, flops: float) -> tuple[int, bool]:
+    def _bandwidth(self, flops: float, fallback: int) -> tuple[int, bool]:
         """Give the band to factorise, and whether it holds every edge."""
         longest = int(self._length.max(initial=1))
-        whole = self.n * longest**2 <= flops or longest <= _NARROW
-        return (longest if whole else _NARROW), whole
+        whole = self.n * longest**2 <= flops or longest <= fallback
+        return (longest if whole else fallback), whole
 
     def _factor(self, width: int) -> Array:
         """Factorise the Laplacian, leaving out the off-diagonal entries beyond a band."""
         n = self.n
-        # A trace of weight on each cell keeps it definite where increments are not identified.
-        chain = self.single + 1e-11 * self.diagonal
+        chain = self._chain
         near = (self._length > 0) & (self._length <= width)
         slots = self._length[near] * n + self.first[near] - 1
         band = -sum_by(slots, (width + 1) * n, self.weight[near]).reshape(width + 1, n)
@@ -80,11 +87,31 @@ class Information:
                 band[0] *= 1 + jitter
         return linalg.cholesky_banded(band, lower=True, check_finite=False)
 
-    def solve(self, target: Array, rtol: float = 1e-10) -> Array:
-        """Solve for one vector, or for each column of a matrix."""
+    def _coarsened(self) -> tuple["Information", Array, Array]:
+        """Approximate the matrix on groups of cells; also give each cell's group and share of it."""
+        group = np.arange(self.n) // _GROUP
+        share = 1 / self.diagonal
+        share /= np.bincount(group, share)[group]
+        place, size = running_total(share), group[-1] + 1
+        low, high = place[self.first], place[self.stop]
+        first = np.minimum(np.round(low).astype(np.intp), size - 1)
+        stop = np.maximum(np.round(high).astype(np.intp), first + 1)
+        weight = self.weight * ((high - low) / (stop - first)) ** 2
+        return (
+            Information(sum_by(group, size, self.single * share**2), first, stop, weight),
+            group,
+            share,
+        )
+
+    def _inverse(self) -> tuple[Callable[[Array], Array], bool]:
+        """Give a function that solves, and whether it does so exactly.
+
+        A band is blind to the slow changes that longer edges resist, so coarser copies of the
+        matrix supply those: an additive multilevel preconditioner.
+        """
         if not len(self.first):
-            return (target.T / self.diagonal).T
-        width, whole = self._bandwidth(_SOLVE_FLOPS)
+            return lambda b: (b.T / self.diagonal).T, True
+        width, whole = self._bandwidth(_SOLVE_FLOPS, _NARROW)
         factor = self._factor(width)
 
         def banded(b: Array) -> Array:
@@ -94,9 +121,18 @@ class Information:
             return np.diff(height, axis=0, prepend=0.0)
 
         if whole:
-            return banded(target)
+            return banded, True
+        coarse, group, share = self._coarsened()
+        slow = coarse._inverse()[0]
+        return lambda b: banded(b) + share * slow(np.bincount(group, share * b))[group], False
+
+    def solve(self, target: Array, rtol: float = 1e-10) -> Array:
+        """Solve for one vector, or for each column of a matrix."""
+        inverse, exact = self._inverse()
+        if exact:
+            return inverse(target)
         matrix, guess = (
-            LinearOperator((self.n,) * 2, f, dtype=float) for f in (self.times, banded)
+            LinearOperator((self.n,) * 2, f, dtype=float) for f in (self.times, inverse)
         )
         columns = target.reshape(self.n, -1).T
         solved = [cg(matrix, b, rtol=rtol, maxiter=500, M=guess)[0] for b in columns]
@@ -106,7 +142,10 @@ class Information:
         """Give the variance of the cumulative hazard after each cell."""
         if not len(self.first):
             return np.cumsum(1 / self.diagonal)  # Greenwood's sum
-        width, whole = self._bandwidth(_VARIANCE_FLOPS)
+        # Edges too short for the hat functions to see need a band that holds them.
+        wide = int(np.clip(_BAND_CELLS // self.n, _NARROW, 256))
+        between = np.mean((self._length > _NARROW) & (self._length <= wide))
+        width, whole = self._bandwidth(_VARIANCE_FLOPS, wide if between > 0.01 else _NARROW)
         local = _inverse_diagonal(self._factor(width))
         return local if whole else local + self._far_variances(width)
 
@@ -129,9 +168,7 @@ class Information:
             return (a.T @ sparse.diags_array(weight) @ b).toarray()[1:, 1:]
 
         steps, spans = hats[1:] - hats[:-1], hats[self.stop] - hats[self.first]
-        full = gram(steps, self.single + 1e-11 * self.diagonal, steps) + gram(
-            spans, self.weight, spans
-        )
+        full = gram(steps, self._chain, steps) + gram(spans, self.weight, spans)
         far = self._length > width
         cut = gram(hats[self.first[far]], self.weight[far], hats[self.stop[far]])
         gain = np.pad(np.linalg.inv(full) - np.linalg.inv(full + cut + cut.T), (1, 0))

@@ -43,7 +43,7 @@ def _line_search(state: State, target: Array) -> State | None:
     """Move towards `target` as far as the likelihood rises; None if it does not."""
     direction = target - state.increments
     slope = dot(state.gradient, direction)
-    noise = 1e-14 * abs(state.value)
+    noise = 1e-12 * abs(state.value)  # rounding in the heights reaches many rows at once
     if not slope > -noise:
         return None
     for halvings in range(30):
@@ -188,7 +188,8 @@ def solve(
             if state.gap <= allowed or not np.isfinite(state.value):
                 return state, iteration, state.gap <= allowed
         following = _STEPS[solver](state)
-        stalls = stalls + 1 if solver == "auto" and following.value <= state.value else 0
+        stuck = following.value <= state.value and following.rough_gap > state.rough_gap / 2
+        stalls = stalls + 1 if solver == "auto" and stuck else 0
         if following is state or stalls == 5:
             break
         state = following
