@@ -1,0 +1,1 @@
+"""What released versions promised: their signatures, and pickles with their predictions."""

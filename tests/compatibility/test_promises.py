@@ -1,0 +1,51 @@
+"""Programs and pickles made with a release keep working."""
+
+import io
+import json
+import pickle
+
+import joblib
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from ..estimators import CLASSES
+from .record import PICKLES, SIGNATURES, answers, public_surface
+
+STORED = sorted(PICKLES.glob("*.joblib"))
+pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+
+
+def test_released_signatures_still_hold_and_new_ones_are_recorded():
+    released, current = json.loads(SIGNATURES.read_text()), public_surface()
+    assert set(current) == set(released)
+    for name, parameters in released.items():
+        assert sorted(current[name]) == sorted(parameters), name
+        positional = [
+            [p for p in listed if not p.startswith("*")] for listed in (current[name], parameters)
+        ]
+        assert positional[0] == positional[1], name
+
+
+def test_every_estimator_has_a_stored_pickle():
+    assert {cls.__name__ for cls in CLASSES} <= {path.stem for path in STORED}
+
+
+@pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
+def test_stored_estimators_give_their_stored_answers(path):
+    model, X, y, expected = joblib.load(path)
+    for actual, stored in zip(answers(model, pd.DataFrame(X), y), expected, strict=True):
+        assert_allclose(actual, stored, rtol=1e-6, atol=1e-12)
+
+
+@pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
+def test_fitted_state_is_arrays_and_our_own_classes(path):
+    packages = set()
+
+    class Watcher(pickle.Unpickler):
+        def find_class(self, module, name):
+            packages.add(module.split(".")[0])
+            return super().find_class(module, name)
+
+    Watcher(io.BytesIO(pickle.dumps(joblib.load(path)[0]))).load()
+    assert packages <= {"sksurv_fr", "numpy"}
