@@ -160,6 +160,7 @@ def test_inside_an_innermost_interval(inside, survival, median, mean):
     model = sf.Turnbull(inside=inside).fit(None, y)
     table = model.summary([1, 1.25, 2, 3])
     assert table["identified"].tolist() == [True, False, True, True]
+    assert (table["upper"][1], table["lower"][1]) == (table["upper"][0], table["lower"][2])
     assert_allclose(table["survival"], [1, survival, 1 / 3, 1 / 3])
     assert_allclose([*model.predict_median(None), *model.predict_mean(None)], [median, mean])
     assert model.score(None, y) == sf.Turnbull().fit(None, y).score(None, y)

@@ -104,8 +104,8 @@ def test_weights_are_routed_to_fit_and_score(scoring, routing):
     train, test = np.arange(250), np.arange(250, 400)
     direct = sf.AFTRegressor().fit(X[:250], y[train], weight[train])
     scorer = sf.concordance_scorer if scoring else sf.AFTRegressor.score
-    if not routing and tuple(map(int, sklearn.__version__.split(".")[:2])) < (1, 7):
-        pytest.skip("without routing, older searches weigh the fit alone")
+    if sklearn.__version__.startswith("1.6.") and not (routing and scoring):
+        pytest.skip("scikit-learn 1.6 passes weights to scorers only, and only by routing")
     with sklearn.config_context(enable_metadata_routing=routing):
         model = sf.AFTRegressor()
         if routing:

@@ -235,8 +235,11 @@ class SurvivalEstimator(BaseEstimator):
         lower, upper : ndarray of shape (n_rows, n_times)
         """
         rows, at = self._fitted_rows(X), check_times(times)
-        margin = normal_quantile(level) * self._on_grid(self._standard_error, rows, at)
-        height = self._on_grid(self._cumulative_hazard, rows, at)
+        return self._limits(rows, at, normal_quantile(level))
+
+    def _limits(self, rows: Array, times: Array, z: float) -> tuple[Array, Array]:
+        margin = z * self._on_grid(self._standard_error, rows, times)
+        height = self._on_grid(self._cumulative_hazard, rows, times)
         return survival_limits(height, margin, self._transform())
 
     def _rows_for(self, X: Any, record: Record) -> Array:

@@ -12,7 +12,7 @@ from ..outcome._columns import Array
 from ..outcome._record import Record
 from .arguments import check_times
 from .base import SurvivalEstimator
-from .limits import normal_quantile, survival_limits
+from .limits import normal_quantile
 from .risk_sets import Counts
 
 
@@ -66,7 +66,7 @@ class OneSampleEstimator(SurvivalEstimator):
         height = self._on_grid(self._cumulative_hazard, rows, at)[0]
         error = self._on_grid(self._standard_error, rows, at)[0]
         z = normal_quantile(getattr(self, "level", 0.95) if level is None else level)
-        lower, upper = survival_limits(height, z * error, self._transform())
+        (lower,), (upper,) = self._limits(rows, at, z)
         survival = np.exp(-height)
         se = survival * np.where(survival == 0, 0.0, error)
         columns = {"time": at, "survival": survival, "se": se, "lower": lower, "upper": upper}

@@ -114,7 +114,8 @@ class Regressor(RegressorMixin, SurvivalEstimator):
 
     def _start_fit(self, X: Any, y: Any, sample_weight: Any) -> tuple[Array, Record]:
         """Check the inputs, and find `_design`."""
-        vars(self).pop("unique_times_", None)  # so that a failed refit leaves no half of a model
+        if hasattr(self, "unique_times_"):  # so that a failed refit leaves no half of a model
+            del self.unique_times_
         check_number("alpha", self.alpha)
         check_number("l1_ratio", getattr(self, "l1_ratio", 0), 0, 1)
         matrix = self._matrix(X, reset=True)

@@ -157,8 +157,11 @@ class ByGroup(MetaEstimatorMixin, SmoothEstimator):
     def _cumulative_hazard(self, rows: Array, times: Array) -> Array:
         return self._delegate("_cumulative_hazard", rows, times)
 
-    def _standard_error(self, rows: Array, times: Array) -> Array:
-        return self._delegate("_standard_error", rows, times)
+    def _limits(self, rows: Array, times: Array, z: float) -> tuple[Array, Array]:
+        lower, upper = np.empty((2, len(rows), len(times)))
+        for final, some, own in self._groups(rows):
+            lower[some], upper[some] = final._limits(own, times, z)
+        return lower, upper
 
     def _time_at(self, rows: Array, target: Array) -> Array:
         return self._delegate("_time_at", rows, target)
@@ -184,9 +187,6 @@ class ByGroup(MetaEstimatorMixin, SmoothEstimator):
 
     def _risk(self, rows: Array) -> Array:
         return -self._mean(rows, self.unique_times_[-1])
-
-    def _transform(self) -> str:
-        return self._finals()[0]._transform()
 
     def _score_rows(self, X: Any, y: Any, sample_weight: Any) -> tuple[Array, Record]:
         check_is_fitted(self)

@@ -34,7 +34,8 @@ class Turnbull(CurveEstimator):
     """Nonparametric maximum likelihood for any censoring, with weights and delayed entry.
 
     All mass lies on the innermost intervals. On right-censored data this is Kaplan-Meier, with
-    Greenwood's errors. `summary` adds a column ``identified``, false inside those intervals.
+    Greenwood's errors. `summary` adds a column ``identified``, false inside those intervals;
+    there the limits run from the upper one at the interval's start to the lower one at its end.
 
     Parameters
     ----------
@@ -166,6 +167,14 @@ class Turnbull(CurveEstimator):
         draws = replicate(draw, self.n_bootstrap, self.random_state, self.n_jobs, self.verbose)
         se = np.interp(np.arange(n_drops), some, draws.std(axis=0, ddof=1))
         return np.append(0.0, ratio(se, np.exp(-curve.height[1:])))
+
+    def _limits(self, rows: Array, times: Array, z: float) -> tuple[Array, Array]:
+        """Inside an interval that holds mass, span all that the curve could be there."""
+        curve, before, after = self._curve, times.copy(), times.copy()
+        drop, inside = curve.locate(times)
+        inside[inside] = np.isfinite(curve.end[drop[inside]]) | (self.inside == "lower")
+        before[inside], after[inside] = curve.start[drop[inside]], curve.end[drop[inside]]
+        return super()._limits(rows, after, z)[0], super()._limits(rows, before, z)[1]
 
     def _log_likelihoods(self, rows: Array, record: Record) -> Array:
         curve = replace(self._curve, inside="linear")

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._core.arguments import check_choice, check_times
 from .._core.base import SmoothEstimator
-from .._core.limits import normal_quantile, survival_limits
+from .._core.limits import normal_quantile
 from .._core.one_sample import OneSampleEstimator, draw
 from .._core.risk_sets import Counts
 from ..compose import ByGroup
@@ -56,10 +56,7 @@ def _corners(series: Series, times: Any) -> tuple[Array, Array]:
 def _limits(series: Series, x: Array, at: Array, limits: str, level: float) -> tuple[Array, ...]:
     model = series.model
     if limits == "pointwise":
-        margin = normal_quantile(level) * series.at("_standard_error", at)
-        lower, upper = survival_limits(
-            series.at("_cumulative_hazard", at), margin, model._transform()
-        )
+        (lower,), (upper,) = model._limits(series.row, at, normal_quantile(level))
     elif isinstance(model, KaplanMeier):
         band = model.confidence_band(limits, level=level)
         band = band.iloc[thin(band["time"].to_numpy())]

@@ -88,7 +88,7 @@ class Information:
         return linalg.cholesky_banded(band, lower=True, check_finite=False)
 
     def _coarsened(self) -> tuple["Information", Array, Array]:
-        """Approximate the matrix on groups of cells; also give each cell's group and share of it."""
+        """Approximate the matrix on groups of cells; also give each cell's group and share."""
         group = np.arange(self.n) // _GROUP
         share = 1 / self.diagonal
         share /= np.bincount(group, share)[group]
