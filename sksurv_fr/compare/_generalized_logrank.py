@@ -38,9 +38,8 @@ class _Stratum:
         self.failure = -np.expm1(-np.append(0.0, estimate.height[estimate.support + 1]))
         weight, codes, k = record.weight, groups.codes, groups.k
         self.settled = _by_group(first, size + 1, codes, k, weight * (stop - first == 1))[:-1]
-        self.censored = from_here_on(_by_group(first, size + 1, codes, k, weight * ~record.event))[
-            1:
-        ]
+        censored = _by_group(first, size + 1, codes, k, weight * ~record.event)
+        self.censored = from_here_on(censored)[1:]
         wide = np.flatnonzero(stop - first > 1)
         rows, self.weight = merge_equal(weight[wide], first[wide], stop[wide], codes[wide])
         self.first, self.stop, self.codes = first[wide[rows]], stop[wide[rows]], codes[wide[rows]]

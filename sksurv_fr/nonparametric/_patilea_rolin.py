@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from .._core.risk_sets import Counts, RiskSets
-from .._core.sums import ratio, running_total
+from .._core.sums import from_here_on, ratio, running_total
 from ..distributions._special import log_one_minus_exp
 from ..outcome._columns import Array
 from ..outcome._record import Record, read_mixed
@@ -23,7 +23,7 @@ def _variances(counts: Counts, hidden: Array, seen: Array, visible: Array) -> Ar
     """
     total, greenwood = seen[-1], counts.greenwood
     per_hidden = ratio(np.ones(len(seen)), seen - hidden)
-    later = np.cumsum((hidden * per_hidden / seen)[::-1])[::-1]
+    later = from_here_on(hidden * per_hidden / seen)
     slope = np.cumsum(greenwood * visible)
     drift = np.cumsum(greenwood * (visible * (1 + total * later) - 1))
     own = ratio(np.ones(len(seen)), counts.at_risk - counts.events)
