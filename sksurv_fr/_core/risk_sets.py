@@ -98,16 +98,20 @@ class Counts:
 
     @classmethod
     def of(cls, record: Record) -> "Counts":
-        if record.entry is not None or not record.is_right_censored or np.any(record.weight != 1):
+        plain = record.entry is None and record.is_right_censored and np.all(record.weight == 1)
+        if not plain or record.left.min() < 0:
             return RiskSets.of(record).counts(record)
-        # Plain rows need only be counted, which two sorts do without placing any of them.
-        ordered = np.sort(record.left)
-        starts = tie_starts(ordered)
-        times, at_risk = ordered[starts], len(ordered) - starts.astype(float)
-        ordered[:] = record.right
-        ordered.sort()
-        events = np.diff(np.searchsorted(ordered, np.append(times, np.inf))).astype(float)
-        return cls(times, at_risk, events, -np.diff(at_risk, append=0) - events)
+        # Plain rows need only be counted, not placed. Times sort as their bits do, and shifting
+        # out the unused sign makes room for the event, so that one sort orders both.
+        keys = record.left.view(np.uint64) << 1
+        keys |= record.event
+        keys.sort()
+        first = np.flatnonzero(np.append(True, keys[1:] != keys[:-1]))
+        keys, remaining = keys[first], len(keys) - first.astype(float)
+        starts = tie_starts(ordered := (keys >> 1).view(float))
+        at_risk = remaining[starts]
+        events = np.add.reduceat(np.abs(np.diff(remaining, append=0)) * (keys & 1), starts)
+        return cls(ordered[starts], at_risk, events, -np.diff(at_risk, append=0) - events)
 
     @property
     def observed_times(self) -> Array:
