@@ -62,7 +62,7 @@ GROWTH = [
     ],
     ("generalized-logrank", "visits", 5, 10**6),
 ]
-MOST_RUNS, PATIENCE = 9, 10
+MOST_RUNS, PATIENCE = 41, 10
 
 
 def load(workload, n):
@@ -75,7 +75,7 @@ def resident(field):
 
 
 def clock(work):
-    """Give the median time of up to nine runs, and the last answer."""
+    """Give the median time, of enough runs to outlast a burst of noise, and the last answer."""
     seconds = []
     while len(seconds) < MOST_RUNS and sum(seconds) < PATIENCE:
         start = time.perf_counter()
