@@ -53,13 +53,13 @@ def test_elastic_net():
 def test_estimators_work_in_scikit_survivals_wrappers(estimator):
     metrics = pytest.importorskip("sksurv.metrics")
     X, ours = load("gbsg")
-    ours["time"] = np.minimum(ours["time"], 2000)  # its wrappers need test times within training
+    # It treats ties differently, and its wrappers need test times within those of training.
+    ours["time"] = np.minimum(ours["time"] + np.linspace(0.1, 0.9, len(ours)), 2000)
+    ours["event"] &= ours["time"] < 2000
     y, times = outcome.to_sksurv(ours), [400, 800, 1200]
-    brier = metrics.as_integrated_brier_score_scorer(estimator, times)
-    expected = cross_val_score(
-        estimator, X, y, cv=2, scoring=sf.make_survival_scorer("neg_integrated_brier", times)
-    )
-    assert_allclose(brier.fit(X, y).score(X, y), expected.mean(), atol=0.02)
+    brier = metrics.as_integrated_brier_score_scorer(estimator, times).fit(X, y)
+    scorer = sf.make_survival_scorer("neg_integrated_brier", times)
+    assert_allclose(brier.score(X, y), scorer(brier.estimator_, X, y))
     auc = metrics.as_cumulative_dynamic_auc_scorer(estimator, times)
     assert auc.fit(X, y).score(X, y) > 0.7
     uno = metrics.as_concordance_index_ipcw_scorer(estimator, tau=1200)
