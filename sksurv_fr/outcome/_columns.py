@@ -109,7 +109,7 @@ def as_flags(values: Any, field: str) -> Array:
         odd = series[~valid].dropna().tolist()
         refuse(
             ~valid,
-            f"`{field}` must be True/False or 1/0, but its values are {_distinct(series)}: see",
+            f"`{field}` has the values {_distinct(series)}, and is not True/False or 1/0",
             "Settle any missing value, then say which value means yes by a comparison, "
             f"such as `{field} == {(odd[0] if odd else 1)!r}`.",
         )
@@ -122,7 +122,7 @@ def as_status(values: Any, field: str) -> Array:
     codes = series.map(_STATUS.get)
     refuse(
         codes.isna().to_numpy(),
-        f"`{field}` has the values {_distinct(series)}: see",
+        f"`{field}` has the values {_distinct(series)}, and is not a known status",
         "Write 1 or 'exact', 0 or 'right' (right-censored), 2 or 'left' (left-censored).",
     )
     return codes.to_numpy(dtype=np.int8)
