@@ -22,8 +22,8 @@ def analyse(X, y, group, times, curve, test):
     print(f"\nFamily with the best held-out likelihood: {best[-1].distribution}")
     print("Coefficients, for one standard deviation of each covariate")
     print(best.summary()[["coef", "se", "p", "time_ratio"]].round(3))
-    print(f"Predicted survival of the first and last patients at {times}")
-    print(best.predict_survival_function(X.iloc[[0, -1]], times).round(3))
+    print(f"Predicted survival of two patients at {times}")
+    print(best.predict_survival_function(X.iloc[[0, len(X) // 2]], times).round(3))
 
 
 print("=== Breast cosmesis: months to retraction, known only between visits ===")
