@@ -47,20 +47,36 @@ def test_elastic_net():
     assert_allclose(model.coef_, PEERS["elastic_net"], rtol=1e-5)
 
 
+def untied_gbsg():
+    """scikit-survival treats ties differently, and needs test times within those of training."""
+    X, y = load("gbsg")
+    time = y["time"] + np.linspace(0.1, 0.9, len(y))
+    y = outcome.right_censored(np.minimum(time, 2000), y["event"] & (time < 2000))
+    return X, outcome.to_sksurv(y)
+
+
 @pytest.mark.parametrize(
     "estimator", [sf.CoxRegressor(), sf.AFTRegressor(), sf.LinYingRegressor()], ids=repr
 )
 def test_estimators_work_in_scikit_survivals_wrappers(estimator):
     metrics = pytest.importorskip("sksurv.metrics")
-    X, ours = load("gbsg")
-    # It treats ties differently, and its wrappers need test times within those of training.
-    ours["time"] = np.minimum(ours["time"] + np.linspace(0.1, 0.9, len(ours)), 2000)
-    ours["event"] &= ours["time"] < 2000
-    y, times = outcome.to_sksurv(ours), [400, 800, 1200]
+    (X, y), times = untied_gbsg(), [400, 800, 1200]
+    model = estimator.fit(X, y)
     brier = metrics.as_integrated_brier_score_scorer(estimator, times).fit(X, y)
-    scorer = sf.make_survival_scorer("neg_integrated_brier", times)
-    assert_allclose(brier.score(X, y), scorer(brier.estimator_, X, y))
-    auc = metrics.as_cumulative_dynamic_auc_scorer(estimator, times)
-    assert auc.fit(X, y).score(X, y) > 0.7
-    uno = metrics.as_concordance_index_ipcw_scorer(estimator, tau=1200)
-    assert cross_val_score(uno, X, y, cv=2, error_score="raise").mean() > 0.6
+    survival = model.predict_survival_function(X, times)
+    assert_allclose(-brier.score(X, y), sf.integrated_brier_score(y, survival, times))
+    # Additive risks are rates a day, some closer than the 1e-8 that it calls a tie by default.
+    auc = metrics.as_cumulative_dynamic_auc_scorer(estimator, [800], tied_tol=0).fit(X, y)
+    assert_allclose(auc.score(X, y), sf.time_dependent_auc(y, model.predict(X), [800]))
+    uno = metrics.as_concordance_index_ipcw_scorer(estimator, tau=1200, tied_tol=0).fit(X, y)
+    assert_allclose(uno.score(X, y), sf.uno_concordance_index(y, model.predict(X), horizon=1200))
+
+
+def test_cox_cross_validates_as_scikit_survivals_does():
+    wrap = pytest.importorskip("sksurv.metrics").as_concordance_index_ipcw_scorer
+    theirs = pytest.importorskip("sksurv.linear_model").CoxPHSurvivalAnalysis()
+    actual, expected = (
+        cross_val_score(wrap(model, tau=1200), *untied_gbsg(), cv=2, error_score="raise")
+        for model in (sf.CoxRegressor(), theirs)
+    )
+    assert_allclose(actual, expected, equal_nan=False)
