@@ -106,6 +106,7 @@ class Counts:
         keys = record.left.view(np.uint64) << 1
         keys |= record.event
         keys.sort()
+        # Keeping one of each key first spares tied data several passes over all the rows.
         first = np.flatnonzero(np.append(True, keys[1:] != keys[:-1]))
         keys, remaining = keys[first], len(keys) - first.astype(float)
         starts = tie_starts(ordered := (keys >> 1).view(float))
