@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from sklearn.model_selection import cross_val_score
+from sklearn.model_selection import KFold, cross_val_score
 
 import sksurv_fr as sf
 from sksurv_fr import outcome
@@ -70,6 +70,14 @@ def test_estimators_work_in_scikit_survivals_wrappers(estimator):
     assert_allclose(auc.score(X, y), sf.time_dependent_auc(y, model.predict(X), [800]))
     uno = metrics.as_concordance_index_ipcw_scorer(estimator, tau=1200, tied_tol=0).fit(X, y)
     assert_allclose(uno.score(X, y), sf.uno_concordance_index(y, model.predict(X), horizon=1200))
+    mean_auc = metrics.as_cumulative_dynamic_auc_scorer(estimator, times)
+    assert mean_auc.fit(X, y).score(X, y) > 0.7
+    by_hand = [
+        uno.fit(X.iloc[train], y[train]).score(X.iloc[test], y[test])
+        for train, test in KFold(2).split(X)
+    ]
+    folds = cross_val_score(uno, X, y, cv=KFold(2), error_score="raise")
+    assert_allclose(folds, by_hand, equal_nan=False)
 
 
 def test_cox_cross_validates_as_scikit_survivals_does():
