@@ -15,6 +15,7 @@ nav:
   - Plots: plots.md
   - Limits: limits.md
   - Coming from elsewhere: migration.md
+  - Upgrade notes: upgrading.md
   - Glossary: glossary.md
   - Validation: validation.md
   - Speed: speed.md

@@ -42,9 +42,10 @@ def test_example_prints_and_writes_the_figures_it_names(script, tmp_path, monkey
     [
         (["right_censored_study.py", "--trials", "2"], "gill band"),
         (["interval_study.py", "--trials", "1"], "IntervalCoxRegressor"),
+        (["model_choice_study.py", "--trials", "1"], "Aalen, rounded"),
         (["speed.py", "interval-cox visits(100000)"], "-170906.4"),
     ],
-    ids=["right", "intervals", "speed"],
+    ids=["right", "intervals", "choice", "speed"],
 )
 def test_benchmark_scripts_run(arguments, expected):
     folder = ROOT / "examples" / "benchmarks"

@@ -109,6 +109,7 @@ def test_redundant_columns(estimator):
     )
 
 
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.FitFailedWarning")
 def test_one_candidate_survives():
     search = sf.InformationCriterionSearch(
         sf.ParametricSurvival(), {"distribution": distributions.NAMES}

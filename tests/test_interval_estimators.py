@@ -10,6 +10,7 @@ from sklearn.exceptions import ConvergenceWarning
 import sksurv_fr as sf
 from sksurv_fr import datasets, outcome
 from sksurv_fr._core.npmle import information
+from sksurv_fr.outcome._record import read_outcome
 
 from .data import every_kind, load, numerical_gradient, split
 
@@ -170,16 +171,16 @@ def test_interval_cox_errors_match_the_profile_likelihood_and_a_bootstrap():
     X, y = load("simulated_visits")
     model = sf.IntervalCoxRegressor().fit(X, y)
 
+    objective = model._objective(X.to_numpy(), read_outcome(y))[0]
+
     def profile(coef):
-        model._point = coef * X.std(ddof=0).to_numpy()
-        return model.n_parameters_ + model.score(X, y, criterion="aic") / 2
+        return objective(coef * X.std(ddof=0).to_numpy()).value
 
     hessian = numerical_gradient(
         lambda at: numerical_gradient(profile, at, 0.01), model.coef_, 0.01
     )
     assert_allclose(model.summary()["se"], np.sqrt(np.diag(np.linalg.inv(-hessian))), rtol=0.01)
 
-    model.fit(X, y)
     counts = np.random.default_rng(0).multinomial(200, np.full(200, 1 / 200), 600)
     refits = [sf.IntervalCoxRegressor().fit(X, y, count) for count in counts]
     assert_allclose(

@@ -99,6 +99,7 @@ def test_with_intervals_the_true_model_scores_best():
 
 
 @pytest.mark.parametrize("name", SCORERS)
+@pytest.mark.filterwarnings("ignore:The .IC of CoxRegressor rests on")
 def test_scorers_reach_through_pipelines_and_count_weights(name):
     X, y = datasets.make_survival(300, [1, -1], random_state=0)
     scorer, cox, weight = getattr(sf, name), sf.CoxRegressor(ties="breslow"), np.arange(300) % 3
@@ -110,7 +111,9 @@ def test_scorers_reach_through_pipelines_and_count_weights(name):
     assert scorer(cox, X, y) > scorer(cox, -X, y)
 
 
-@pytest.mark.parametrize("name", [name for name in SCORERS if "ic_" not in name])
+@pytest.mark.parametrize(
+    "name", [name for name in SCORERS if "ic_" not in name and "log_" not in name]
+)
 def test_a_fold_without_events_is_nan_with_a_warning(name):
     X, y = datasets.load_freireich()
     with pytest.warns(UndefinedMetricWarning):

@@ -263,6 +263,7 @@ def test_models_that_are_not_nested_are_refused():
 
 @pytest.mark.parametrize("name", [name for name in datasets.__all__ if name.startswith("load")])
 @pytest.mark.parametrize("estimator", [sf.ParametricSurvival, sf.AFTRegressor, sf.PHRegressor])
+@pytest.mark.filterwarnings("ignore:1 of 15 candidates failed.*\\n.*piecewise_exponential")
 def test_a_search_over_all_families_on_each_data_set(name, estimator):
     X, y = getattr(datasets, name)()
     X = X.iloc[:, -2:] if X.shape[1] else np.arange(len(y))[:, None] % 2

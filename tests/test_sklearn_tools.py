@@ -43,7 +43,9 @@ def test_feature_selection(model, data):
         SelectKBest(sf.f_survival, k=2),
         RFE(model, n_features_to_select=2),
         SelectFromModel(model),
-        SequentialFeatureSelector(model, tol=1e-9, scoring=sf.neg_aic_scorer, cv=3),
+        SequentialFeatureSelector(
+            model, tol=1e-9, scoring=sf.make_survival_scorer("neg_aic", partial=True), cv=3
+        ),
     ):
         assert selector.fit(*data).get_feature_names_out().tolist() == ["x0", "x2"], selector
 

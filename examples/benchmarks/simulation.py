@@ -10,9 +10,9 @@ from joblib import Parallel, delayed
 from sksurv_fr.outcome import interval_censored
 
 
-def read_trials(description):
+def read_trials(description, default=2000):
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--trials", type=int, default=2000, help="simulated samples a setting")
+    parser.add_argument("--trials", type=int, default=default, help="simulated samples a setting")
     return parser.parse_args().trials
 
 
@@ -32,7 +32,10 @@ def show(title, rows):
     table = pd.DataFrame(rows).T
     print(f"\n{title}\n\n| | {' | '.join(table.columns)} |\n|---{'|---' * table.shape[1]}|")
     for name, line in table.iterrows():
-        print(f"| {name} | {' | '.join(f'{value:.1f}' for value in line)} |", flush=True)
+        print(
+            f"| {name} | {' | '.join(f'{value:.1f}' for value in line)} |".replace("nan", ""),
+            flush=True,
+        )
 
 
 def seen_at_visits(rng, time, gap, jitter=0.8, follow_up=24):

@@ -21,6 +21,7 @@ from ..outcome._record import Record, read_outcome
 from .arguments import check_choice, check_horizon, check_times
 from .blocks import row_blocks
 from .features import count_rows
+from .fingerprint import Fingerprint
 from .lazy import LazyCurves
 from .limits import normal_quantile, survival_limits
 from .smoothing import Knots
@@ -28,11 +29,21 @@ from .smoothing import Knots
 Hook = Callable[[Array, Array], Array]
 
 
-def information_criterion(criterion: str, log_likelihood: float, k: float, n: float) -> float:
-    """Give the AIC, AICc or BIC of a model with `k` parameters on `n` observations."""
+PARAMETRIC = "a parametric likelihood"
+
+
+def information_criterion(
+    criterion: str, log_likelihood: float, k: float, n: float, share: float = 1.0
+) -> float:
+    """Give the AIC, AICc or BIC of a model with `k` parameters fitted to `n` observations.
+
+    A likelihood taken on `share` times as many observations pays that share of the penalty.
+    """
     if criterion == "aicc":
-        return -2 * log_likelihood + (2 * k * n / (n - k - 1) if n > k + 1 else np.inf)
-    return float(-2 * log_likelihood + k * (2 if criterion == "aic" else np.log(n)))
+        penalty = 2 * k * n / (n - k - 1) if n > k + 1 else np.inf
+    else:
+        penalty = k * (2 if criterion == "aic" else np.log(n))
+    return float(-2 * log_likelihood + share * penalty)
 
 
 class SurvivalEstimator(BaseEstimator):
@@ -41,6 +52,8 @@ class SurvivalEstimator(BaseEstimator):
     unique_times_: Array
     n_parameters_: float
     _knots: Knots
+    _rates: Array | None = None  # what gives the hazard between those knots
+    _fingerprint = Fingerprint(np.full(1, np.nan))
     _trouble = ""  # why a likelihood fit did not converge
 
     def _rows(self, X: Any) -> Array:
@@ -72,11 +85,27 @@ class SurvivalEstimator(BaseEstimator):
 
     def _log_likelihoods(self, rows: Array, record: Record) -> Array:
         """Score rows by the smoothed copy; a model with a density of its own overrides this."""
-        return self._knots.score(lambda some, at: self._cumulative_hazard(rows[some], at), record)
+        hazards = self._joined_hazards if self._rates is None else self._piece_hazards
+        return self._knots.score(lambda some: hazards(rows[some]), record)
+
+    def _piece_hazards(self, rows: Array) -> Array:
+        """Give the hazard of the smoothed copy on each piece, from `_rates`."""
+        raise NotImplementedError
+
+    def _joined_hazards(self, rows: Array) -> Array:
+        return self._knots.joined(self._cumulative_hazard(rows, self._knots.times[None, 1:]))
+
+    def _strata_of(self, X: Any) -> Any:
+        """Give the labels within which alone `predict` ranks rows; None if it ranks them all."""
+        return None
 
     def _likelihood_kind(self) -> str | None:
         """Name the likelihood behind `aic_`; only those of one kind compare. None: no AIC."""
         return None
+
+    def _contains(self, other: Any) -> bool:
+        """Whether a model with the same kind of likelihood has a form that this one can take."""
+        return True
 
     def _criterion_terms(self, rows: Array, record: Record) -> tuple[float, float]:
         """Give the log-likelihood and the sample size behind an AIC or a BIC."""
@@ -286,7 +315,8 @@ class SurvivalEstimator(BaseEstimator):
             Counts of the rows.
         criterion : {"log_likelihood", "aic", "bic"}, default="log_likelihood"
             The mean log-likelihood a row, which compares across all models (step functions are
-            smoothed for it), or minus an information criterion.
+            smoothed for it), or minus an information criterion. Its penalty is charged in
+            proportion to the sample scored over the sample fitted.
 
         Returns
         -------
@@ -304,7 +334,8 @@ class SurvivalEstimator(BaseEstimator):
             )
         record = self._read(y, sample_weight)
         value, size = self._criterion_terms(self._rows_for(X, record), record)
-        return -information_criterion(criterion, value, self.n_parameters_, size)
+        n = self._sample_size
+        return -information_criterion(criterion, value, self.n_parameters_, n, size / n)
 
     def _set_likelihood(self, value: float, n_parameters: float, size: float) -> None:
         self.log_likelihood_, self.n_parameters_, self._sample_size = value, n_parameters, size

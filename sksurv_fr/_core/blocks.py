@@ -10,8 +10,8 @@ from ..outcome._columns import Array
 _CELLS = 2**17
 
 
-def row_blocks(n_rows: int, width: int = 1) -> Iterator[slice]:
-    size = max(1, _CELLS // max(width, 1))
+def row_blocks(n_rows: int, width: int = 1, *, at_least: int = 1) -> Iterator[slice]:
+    size = max(at_least, _CELLS // max(width, 1))
     return (slice(start, start + size) for start in range(0, n_rows, size))
 
 

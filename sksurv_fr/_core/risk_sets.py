@@ -45,6 +45,14 @@ class RiskSets:
         sums = pd.DataFrame(values[order]).groupby(self.stratum[order]).cumsum(skipna=False)
         return sums.to_numpy(copy=True).reshape(values.shape)[order]
 
+    def survival_before(self, hazard: Array) -> Array:
+        """Give the product limit just before each time, starting afresh in each stratum."""
+        earlier = np.append(0.0, hazard[:-1])
+        if self.stratum is None:
+            return np.cumprod(1 - earlier)
+        earlier[1:] *= self.stratum[1:] == self.stratum[:-1]
+        return pd.Series(1 - earlier).groupby(self.stratum).cumprod().to_numpy()
+
     def leaving(self, weight: Array, X: Array | None = None) -> Array:
         """Sum over the rows that end at each time."""
         return sum_by(self.exit, len(self.times), weight, X)

@@ -16,6 +16,15 @@ def sum_by(slot: Array, n_slots: int, weight: Array, X: Array | None = None) -> 
     return scatter @ X
 
 
+def max_by(slot: Array, n_slots: int, values: Array) -> Array:
+    """Give the largest value in each slot; minus infinity in an empty one."""
+    if n_slots == 1:
+        return np.array([values.max(initial=-np.inf)])
+    largest = np.full(n_slots, -np.inf)
+    np.maximum.at(largest, slot, values)
+    return largest
+
+
 def ratio(numerator: Any, denominator: Any) -> Array:
     """Divide, with zero where the denominator is not positive: an empty risk set adds nothing."""
     shape = np.broadcast_shapes(np.shape(numerator), np.shape(denominator))

@@ -1,8 +1,11 @@
-"""Reach the survival estimator inside pipelines and fitted searches."""
+"""Reach the survival estimator inside pipelines, searches and scikit-learn's other wrappers."""
 
 from typing import Any
 
+import numpy as np
 from sklearn import get_config
+from sklearn.feature_selection import RFE
+from sklearn.frozen import FrozenEstimator
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
@@ -16,6 +19,11 @@ def _is_search(model: Any) -> bool:
 
 def unwrap(model: Any, X: Any = None) -> tuple[Any, Any]:
     """Give the final estimator, and `X` as that estimator sees it."""
+    if isinstance(model, FrozenEstimator):
+        return unwrap(model.estimator, X)
+    if isinstance(model, RFE):
+        check_is_fitted(model)
+        return unwrap(model.estimator_, None if X is None else np.asarray(model.transform(X)))
     if isinstance(model, Pipeline):
         for _, step in model.steps[:-1]:
             if X is not None and step not in (None, "passthrough"):
@@ -33,6 +41,8 @@ def template(model: Any) -> Any:
     """Give the final estimator or, in a search not yet fitted, the one it will start from."""
     if isinstance(model, Pipeline):
         return template(model.steps[-1][1])
+    if isinstance(model, FrozenEstimator | RFE):
+        return template(model.estimator_ if "estimator_" in vars(model) else model.estimator)
     if _is_search(model):
         return template(getattr(model, "best_estimator_", model.estimator))
     return model
@@ -40,6 +50,10 @@ def template(model: Any) -> Any:
 
 def _final_names(model: Any) -> list[str] | None:
     """Give the names of the columns that reach the final estimator, if the steps know them."""
+    if isinstance(model, FrozenEstimator):
+        return _final_names(model.estimator)
+    if isinstance(model, RFE):
+        return _final_names(model.estimator_) or list(model.get_feature_names_out())
     if hasattr(model, "best_estimator_"):
         return _final_names(model.best_estimator_)
     if not isinstance(model, Pipeline):

@@ -44,9 +44,8 @@ def _time_weights(
     if weights == "peto-prentice":
         return np.exp(sets.accumulate(np.log1p(-d / (n + 1))))
     if weights == "fleming-harrington":
-        step = np.log(np.maximum(1 - ratio(d, n), 1e-300))
-        before = np.minimum(sets.accumulate(step) - step, 0.0)
-        return np.exp(rho * before) * (-np.expm1(before)) ** gamma
+        before = sets.survival_before(np.minimum(ratio(d, n), 1.0))
+        return before**rho * (1 - before) ** gamma
     return np.maximum(n, 0.0) ** {"logrank": 0, "gehan": 1, "tarone-ware": 0.5}[weights]
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
+from .._core.comparable import why_incomparable
 from .._core.features import find_columns
 from .._core.newton import hold_at_zero, invert, maximize
 from .._core.penalty import Penalty
@@ -71,7 +72,8 @@ def likelihood_ratio_test(restricted: Any, full: Any) -> Result:
     Parameters
     ----------
     restricted, full : fitted estimators, pipelines or searches
-        Their likelihoods must be of one kind.
+        They must share their outcome, their kind of likelihood and their strata, and `full` must
+        contain the family and the covariates of `restricted`.
 
     Returns
     -------
@@ -86,22 +88,24 @@ def likelihood_ratio_test(restricted: Any, full: Any) -> Result:
     Likelihood-ratio test: statistic 3.889, df 1, p-value 0.0486
     """
     small, large = (unpenalised(model)[0] for model in (restricted, full))
-    kinds = [
-        model._likelihood_kind() or "no likelihood with counted parameters"
-        for model in (small, large)
-    ]
-    if small._likelihood_kind() is None or kinds[0] != kinds[1]:
-        raise ValueError(
-            f"The models must share a likelihood; they have {kinds[0]} and {kinds[1]}."
-        )
-    if not np.isclose(small._sample_size, large._sample_size, rtol=1e-12, atol=0):
-        raise ValueError("The models were fitted to different rows or weights.")
+    if reason := why_incomparable(small, large):
+        raise ValueError(f"The models cannot be compared: {reason}.")
     df, gain = (
         large.n_parameters_ - small.n_parameters_,
         large.log_likelihood_ - small.log_likelihood_,
     )
     if df <= 0:
         raise ValueError("`full` must have more parameters than `restricted`: are they swapped?")
+    if not large._contains(small._finals()[0] if hasattr(small, "estimators_") else small):
+        raise ValueError(
+            "`full` does not contain `restricted`: their families, or the ways in which covariates "
+            "act on them, are not nested. Rank them with InformationCriterionSearch."
+        )
+    if not large._fingerprint.spans(small._fingerprint):
+        raise ValueError(
+            "`full` does not contain `restricted`, which has a covariate that `full` lacks. Rank "
+            "them with InformationCriterionSearch."
+        )
     if gain < -1e-8 * small._sample_size:
         raise ValueError("`full` has the lower likelihood, so it does not contain `restricted`.")
     return Result("Likelihood-ratio test", *with_pvalue(2 * gain, int(df)))

@@ -13,7 +13,7 @@ from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
 from .._core.arguments import encode_labels, rows_by_code
-from .._core.base import SmoothEstimator
+from .._core.base import PARAMETRIC, SmoothEstimator
 from .._core.features import (
     as_frame,
     check_columns,
@@ -22,6 +22,7 @@ from .._core.features import (
     find_columns,
     labels_of,
 )
+from .._core.fingerprint import Fingerprint
 from .._core.one_sample import draw
 from .._core.regression import Regressor
 from .._core.unwrap import coefficient_names, template, unwrap, weight_argument
@@ -117,6 +118,10 @@ class ByGroup(MetaEstimatorMixin, SmoothEstimator):
         if self._likelihood_kind() is not None:
             names = ("log_likelihood_", "n_parameters_", "_sample_size")
             self._set_likelihood(*(sum(getattr(final, name) for final in finals) for name in names))
+            self._fingerprint = Fingerprint.of_groups(
+                [final._fingerprint for final in finals],
+                stratified=self._likelihood_kind() != PARAMETRIC,
+            )
             self._trouble = " ".join(dict.fromkeys(final._trouble for final in finals)).strip()
             self.converged_ = not self._trouble
         self.unique_times_ = distinct_times(
@@ -201,9 +206,10 @@ class ByGroup(MetaEstimatorMixin, SmoothEstimator):
         return values, record
 
     def _likelihood_kind(self) -> str | None:
-        kind = self._finals()[0]._likelihood_kind()
-        # A likelihood that leaves a baseline free changes with the way the rows are split.
-        return kind if kind in (None, "a parametric likelihood") else f"{kind} by {self.by!r}"
+        return self._finals()[0]._likelihood_kind()
+
+    def _contains(self, other: Any) -> bool:
+        return self._finals()[0]._contains(other)
 
     def _criterion_terms(self, rows: Array, record: Record) -> tuple[float, float]:
         terms = [

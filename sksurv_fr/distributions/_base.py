@@ -114,6 +114,21 @@ class Distribution:
     def _nested(self) -> list[Nested]:
         return []
 
+    def _special_cases(self) -> list["Distribution"]:
+        """List the largest families that this one contains, or tends to."""
+        return [nested.family for nested in self._nested()]
+
+    def _contains(self, other: "Distribution") -> bool:
+        """Whether a family lies within this one. Users' own families are taken on trust."""
+        ours = all(type(f).__module__.startswith(f"{__package__}.") for f in (self, other))
+        if not ours or (type(self) is type(other) and self._refines(other)):
+            return True
+        return any(case._contains(other) for case in self._special_cases())
+
+    def _refines(self, other: Any) -> bool:
+        """Whether these settings cover those of another instance of the class."""
+        return True
+
     def _multiply_hazard(self, free: list[Number], log_factor: Number) -> list[Number] | None:
         """Give the free parameters of a multiple of the hazard; None if it leaves the family."""
         return None

@@ -95,6 +95,9 @@ class PiecewiseExponential(Distribution):
         pieces = zip(rates, [0, *self._kinks()], [*self._kinks(), np.inf], strict=True)
         return sum(rate * (np.clip(t, start, end) - start) for rate, start, end in pieces)
 
+    def _refines(self, other: Any) -> bool:
+        return all(np.isclose(cut, self._kinks(), rtol=1e-9, atol=0).any() for cut in other.cuts)
+
     def _nested(self) -> list[Nested]:
         return [Nested(Exponential(), lambda rate: (rate,) * len(self.parameters))]
 

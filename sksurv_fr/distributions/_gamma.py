@@ -4,6 +4,7 @@ import numpy as np
 
 from . import _log_gamma
 from ._base import Distribution, Nested, Parameter, Values
+from ._exponential import Exponential
 from ._jet import Number
 from ._location_scale import LogNormal, Weibull
 
@@ -43,6 +44,9 @@ class Gamma(_LogGammaFamily):
         log_shape, log_rate = (np.log(value) for value in values)
         q = np.exp(-0.5 * log_shape)
         return log_shape - log_rate, q, q
+
+    def _special_cases(self) -> list[Distribution]:
+        return [Exponential()]
 
     def _initial(self, typical: float, spread: float) -> Values:
         shape = max(spread**-2, 1 / spread)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from ._base import Distribution, Parameter, Values
+from ._exponential import Exponential
 from ._jet import Number
 from ._special import LOG_ROOT_TWO_PI, log_mills, softplus
 
@@ -42,6 +43,9 @@ class Weibull(Distribution):
 
     def _initial(self, typical: float, spread: float) -> Values:
         return 1 / spread, typical
+
+    def _special_cases(self) -> list[Distribution]:
+        return [Exponential()]
 
     def _multiply_hazard(self, free: list[Number], log_factor: Number) -> list[Number]:
         log_shape, log_scale = free

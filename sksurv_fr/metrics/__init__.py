@@ -6,6 +6,7 @@ from ._concordance import concordance_index, uno_concordance_index
 from ._scorers import (
     auc_scorer,
     concordance_scorer,
+    log_likelihood_scorer,
     make_survival_scorer,
     neg_aic_scorer,
     neg_bic_scorer,
@@ -23,6 +24,7 @@ __all__ = [
     "concordance_index",
     "concordance_scorer",
     "integrated_brier_score",
+    "log_likelihood_scorer",
     "make_survival_scorer",
     "neg_aic_scorer",
     "neg_bic_scorer",

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arguments import check_horizon
+from .._core.arguments import check_horizon, encode_labels
 from .._core.sums import running_count, running_total
 from ..outcome._columns import Array
 from ..outcome._record import Record, read_outcome
@@ -14,12 +14,12 @@ from ._inputs import read_predictions, undefined
 from ._weights import event_weights
 
 
-def _weight_below(rank: Array, weight: Array, prefix: Array, bound: Array) -> Array:
-    """Weigh, for each query, the first `prefix` items whose rank is below `bound`; equal is half.
+def _weight_below(rank: Array, weight: Array, low: Array, high: Array, bound: Array) -> Array:
+    """Weigh, for each query, the items in [low, high) whose rank is below `bound`; equal is half.
 
     All queries descend a wavelet matrix together, one bit a pass: O(n log n) in all.
     """
-    low, high, total = np.zeros_like(prefix), prefix, np.zeros(len(prefix))
+    total = np.zeros(len(high))
     for bit in reversed(range(int(rank.max()).bit_length())):
         clear, query_set = (rank >> bit) & 1 == 0, (bound >> bit) & 1 == 1
         count, mass = running_count(clear), running_total(weight * clear)
@@ -33,7 +33,9 @@ def _weight_below(rank: Array, weight: Array, prefix: Array, bound: Array) -> Ar
     return total + (mass[high] - mass[low]) / 2
 
 
-def _concordance(record: Record, risk: Any, emphasis: Array, name: str) -> float:
+def _concordance(
+    record: Record, risk: Any, emphasis: Array, strata: Array | None, name: str
+) -> float:
     """Pair each event, weighing `emphasis`, with the rows known to be still at risk after it."""
     rank = np.unique(read_predictions(risk, record, "risk")[:, 0], return_inverse=True)[1]
     events = np.flatnonzero(emphasis)
@@ -42,9 +44,15 @@ def _concordance(record: Record, risk: Any, emphasis: Array, name: str) -> float
 
     def pairs(reaches: Array) -> Array:
         order = np.argsort(-reaches)
-        prefix = np.searchsorted(-reaches[order], -end, side="right")
-        below = _weight_below(rank[order], record.weight[order], prefix, rank[events])
-        return np.array([weight @ below, weight @ running_total(record.weight[order])[prefix]])
+        high = np.searchsorted(-reaches[order], -end, side="right")
+        low = np.zeros_like(high)
+        if strata is not None:
+            keys = np.sort(strata[order] * len(order) + np.arange(len(order)))
+            order, first = order[keys % len(order)], strata[events] * len(order)
+            low, high = np.searchsorted(keys, first), np.searchsorted(keys, first + high)
+        below = _weight_below(rank[order], record.weight[order], low, high, rank[events])
+        total = running_total(record.weight[order])
+        return np.array([weight @ below, weight @ (total[high] - total[low])])
 
     # A row outlasts a time tied with its open left end, but not one tied with its exact time.
     closed = record.exact | (record.event & (record.left == 0))
@@ -59,7 +67,13 @@ def _concordance(record: Record, risk: Any, emphasis: Array, name: str) -> float
     return float(counts[0] / counts[1])
 
 
-def concordance_index(y: Any, risk: ArrayLike, *, sample_weight: ArrayLike | None = None) -> float:
+def concordance_index(
+    y: Any,
+    risk: ArrayLike,
+    *,
+    strata: ArrayLike | None = None,
+    sample_weight: ArrayLike | None = None,
+) -> float:
     """Give Harrell's C: how often the row with the earlier event has the higher risk.
 
     It runs over the pairs whose order is known, which for intervals means that they do not
@@ -71,6 +85,8 @@ def concordance_index(y: Any, risk: ArrayLike, *, sample_weight: ArrayLike | Non
         Any outcome.
     risk : array-like of shape (n_rows,)
         Risk scores, as from `predict`.
+    strata : array-like or DataFrame, optional
+        Pair rows only within each stratum.
     sample_weight : array-like, optional
         Counts of the rows.
 
@@ -86,11 +102,17 @@ def concordance_index(y: Any, risk: ArrayLike, *, sample_weight: ArrayLike | Non
     0.8
     """
     record = read_outcome(y, sample_weight)
-    return _concordance(record, risk, record.event * 1.0, "The concordance")
+    codes = None if strata is None else encode_labels(strata, record, "strata")[0]
+    return _concordance(record, risk, record.event * 1.0, codes, "The concordance")
 
 
 def uno_concordance_index(
-    y: Any, risk: ArrayLike, *, horizon: float | None = None, sample_weight: ArrayLike | None = None
+    y: Any,
+    risk: ArrayLike,
+    *,
+    horizon: float | None = None,
+    strata: ArrayLike | None = None,
+    sample_weight: ArrayLike | None = None,
 ) -> float:
     """Give Uno's C, which weighs pairs so that the result does not depend on censoring.
 
@@ -102,6 +124,8 @@ def uno_concordance_index(
         Risk scores, as from `predict`.
     horizon : float, optional
         Use the events up to this time only; late ones have large, noisy weights.
+    strata : array-like or DataFrame, optional
+        Pair rows only within each stratum.
     sample_weight : array-like, optional
         Counts of the rows.
 
@@ -118,5 +142,9 @@ def uno_concordance_index(
     """
     record = read_outcome(y, sample_weight)
     record.require_right_censored("Uno's concordance", "concordance_index")
-    emphasis = event_weights(record) ** 2 * (record.left <= just_after(check_horizon(horizon)))
-    return _concordance(record, risk, emphasis, "Uno's concordance")
+    codes = None if strata is None else encode_labels(strata, record, "strata")[0]
+    emphasis = event_weights(record, codes) ** 2
+    emphasis *= record.left <= just_after(check_horizon(horizon))
+    if codes is not None:  # a stratum's weights sum to one, whatever its size
+        emphasis *= np.bincount(codes, record.weight)[codes] ** 2
+    return _concordance(record, risk, emphasis, codes, "Uno's concordance")

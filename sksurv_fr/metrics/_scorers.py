@@ -1,13 +1,19 @@
 """Scorers for ``scoring=``, which reach through pipelines and searches. Higher is better."""
 
+import warnings
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
+from sklearn.ensemble import BaggingRegressor
 from sklearn.utils.metadata_routing import MetadataRequest
+from sklearn.utils.validation import check_is_fitted
 
 from .._core.arguments import check_choice, check_times
+from .._core.base import PARAMETRIC, SurvivalEstimator
+from .._core.features import as_frame
 from .._core.risk_sets import Counts
 from .._core.smoothing import weighted_quantiles
 from .._core.unwrap import unwrap
@@ -27,7 +33,8 @@ _DEFAULT_SHARES = {
     "auc": _DECILES,
     "neg_calibration": np.array([0.5]),
 }
-_TIMELESS = ("concordance", "neg_aic", "neg_bic", "partial_likelihood")
+_CRITERIA = ("neg_aic", "neg_bic")
+_TIMELESS = ("log_likelihood", "concordance", *_CRITERIA, "partial_likelihood")
 _CALIBRATION_BINS = 5
 
 
@@ -49,26 +56,66 @@ def _calibration_error(y: Any, survival: Array, time: float, weight: Any) -> flo
     return float(np.average(np.abs(table["predicted"] - table["observed"]), weights=table["n"]))
 
 
+def _criterion(model: Any, X: Any, y: Any, weight: Any, criterion: str, partial: bool) -> float:
+    value, kind = model.score(X, y, weight, criterion=criterion), model._likelihood_kind()
+    if kind != PARAMETRIC and not partial:
+        warnings.warn(
+            f"The {criterion.upper()} of {type(model).__name__} rests on {kind}, so it compares "
+            "only with fits of that class with the same strata. Across models use the default "
+            f"score. If all candidates are alike, pass make_survival_scorer('neg_{criterion}', "
+            "partial=True).",
+            stacklevel=3,
+        )
+    return value
+
+
+class _Bag:
+    """scikit-learn's bagging of survival models, read as an equal mixture of them."""
+
+    def __init__(self, bagging: BaggingRegressor):
+        check_is_fitted(bagging)
+        self.bagging, self.predict = bagging, bagging.predict
+
+    def _members(self, X: Any) -> list[tuple[Any, Any]]:
+        pairs = zip(self.bagging.estimators_, self.bagging.estimators_features_, strict=True)
+        return [unwrap(member, as_frame(X).to_numpy()[:, columns]) for member, columns in pairs]
+
+    def predict_survival_function(self, X: Any, times: Array) -> Array:
+        members = self._members(X)
+        return sum(m.predict_survival_function(seen, times) for m, seen in members) / len(members)
+
+    def score(self, X: Any, y: Any, weight: Any, criterion: str = "log_likelihood") -> float:
+        if criterion != "log_likelihood":
+            raise ValueError("Bagging has no count of parameters: use log_likelihood_scorer.")
+        values = [member.score_samples(seen, y) for member, seen in self._members(X)]
+        record, mixed = read_outcome(y, weight), special.logsumexp(values, 0) - np.log(len(values))
+        return float(np.average(record.align(mixed, "X"), weights=record.weight))
+
+
 @dataclass(frozen=True)
 class _Scorer:
     metric: str
     times: tuple[float, ...] | None = None
     weight_request: bool | str | None = True
+    partial: bool = False
 
     def __call__(self, estimator: Any, X: Any, y: Any, sample_weight: Any = None) -> float:
         model, X = unwrap(estimator, X)
-        if self.metric in ("neg_aic", "neg_bic"):
-            return model.score(X, y, sample_weight, criterion=self.metric[4:])
+        model = _Bag(model) if isinstance(model, BaggingRegressor) else model
+        if self.metric == "log_likelihood":
+            return model.score(X, y, sample_weight)
+        if self.metric in _CRITERIA:
+            return _criterion(model, X, y, sample_weight, self.metric[4:], self.partial)
         if self.metric == "partial_likelihood":
             return _partial_likelihood(model, X, y, sample_weight)
+        if self.metric in _DEFAULT_SHARES:
+            return self._score_curves(model, X, y, sample_weight)
+        strata = model._strata_of(X) if isinstance(model, SurvivalEstimator) else None
+        options = {"strata": strata, "sample_weight": sample_weight}
         if self.metric == "concordance":
-            return concordance_index(y, model.predict(X), sample_weight=sample_weight)
-        if self.metric == "uno_concordance":
-            horizon = max(self.times) if self.times else None
-            return uno_concordance_index(
-                y, model.predict(X), horizon=horizon, sample_weight=sample_weight
-            )
-        return self._score_curves(model, X, y, sample_weight)
+            return concordance_index(y, model.predict(X), **options)
+        horizon = max(self.times) if self.times else None
+        return uno_concordance_index(y, model.predict(X), horizon=horizon, **options)
 
     def _default_times(self, y: Any, weight: Any) -> Array:
         """Take quantiles of the fold's own event times, so that they lie within its follow-up."""
@@ -108,24 +155,28 @@ class _Scorer:
         return request
 
     def __repr__(self) -> str:
-        return (
-            f"make_survival_scorer({self.metric!r}{f', times={self.times}' if self.times else ''})"
-        )
+        settings = f", times={self.times}" * bool(self.times) + ", partial=True" * self.partial
+        return f"make_survival_scorer({self.metric!r}{settings})"
 
 
-def make_survival_scorer(metric: str, times: ArrayLike | None = None) -> Any:
+def make_survival_scorer(
+    metric: str, times: ArrayLike | None = None, *, partial: bool = False
+) -> Any:
     """Make a scorer for ``scoring=``. Each metric also has a ready one, ``<metric>_scorer``.
 
     Parameters
     ----------
     metric : str
-        "concordance", "uno_concordance", "auc", "neg_brier", "neg_integrated_brier",
-        "neg_calibration" (the mean absolute gap over five bins), "neg_aic", "neg_bic" or
-        "partial_likelihood" (of a Cox model, a row).
+        "log_likelihood" (the default score), "concordance", "uno_concordance", "auc",
+        "neg_brier", "neg_integrated_brier", "neg_calibration" (the mean absolute gap over five
+        bins), "neg_aic", "neg_bic" or "partial_likelihood" (of a Cox model, a row).
     times : array-like, optional
         Where to measure; results at several times are averaged, and the last is Uno's horizon.
         By default, the deciles of each fold's event times from 10% to 80% for the AUC and the
         integrated Brier score, and their median for the Brier score and calibration.
+    partial : bool, default=False
+        Accept without a warning the AIC or BIC of a partial or profile likelihood, which compares
+        only among fits of one class with the same strata.
 
     Returns
     -------
@@ -142,8 +193,10 @@ def make_survival_scorer(metric: str, times: ArrayLike | None = None) -> Any:
     0.73
     """
     check_choice("metric", metric, (*_TIMELESS, "uno_concordance", *_DEFAULT_SHARES))
+    if partial and metric not in _CRITERIA:
+        raise ValueError("`partial` applies only to 'neg_aic' and 'neg_bic'.")
     if times is None:
-        return _Scorer(metric)
+        return _Scorer(metric, partial=bool(partial))
     if metric in _TIMELESS:
         raise ValueError(f"The metric {metric!r} takes no `times`.")
     return _Scorer(metric, tuple(check_times(times).tolist()))
@@ -151,6 +204,7 @@ def make_survival_scorer(metric: str, times: ArrayLike | None = None) -> Any:
 
 auc_scorer = make_survival_scorer("auc")
 concordance_scorer = make_survival_scorer("concordance")
+log_likelihood_scorer = make_survival_scorer("log_likelihood")
 neg_aic_scorer = make_survival_scorer("neg_aic")
 neg_bic_scorer = make_survival_scorer("neg_bic")
 neg_brier_scorer = make_survival_scorer("neg_brier")

@@ -17,16 +17,15 @@ Status = tuple[Array, Array] | None
 _MOST_BINS = 20
 
 
-def event_weights(record: Record) -> Array:
+def event_weights(record: Record, strata: Array | None = None) -> Array:
     """Give each event its share of Kaplan-Meier's jump, for a weight of one.
 
     That is the inverse of its chance of being observed, up to a constant, and it allows for
     delayed entry as well as censoring.
     """
-    sets = RiskSets.of(record)
+    sets = RiskSets.of(record, strata)
     counts = sets.counts(record)
-    before = counts.survival[:-1]
-    return ratio(before, counts.at_risk)[sets.exit] * record.event
+    return ratio(sets.survival_before(counts.hazard), counts.at_risk)[sets.exit] * record.event
 
 
 def _inverse_weighted(record: Record, times: Array) -> Iterator[Status]:

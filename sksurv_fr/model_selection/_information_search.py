@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 from sklearn.base import BaseEstimator, MetaEstimatorMixin, clone
-from sklearn.exceptions import ConvergenceWarning
+from sklearn.exceptions import ConvergenceWarning, FitFailedWarning
 from sklearn.model_selection import ParameterGrid
 from sklearn.utils import Tags, get_tags
 from sklearn.utils.parallel import Parallel, delayed
@@ -16,6 +16,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._core.arguments import check_choice
 from .._core.base import information_criterion
+from .._core.comparable import why_incomparable
 from .._core.unwrap import unwrap, weight_argument
 from ..compose._forwarding import ForwardsSurvivalMethods, forwarded
 
@@ -34,26 +35,23 @@ def _try(model: Any, X: Any, y: Any, sample_weight: Any) -> tuple[Any, str]:
 
 
 def _refuse_mixed_likelihoods(models: list[Any]) -> None:
-    kinds = {}
-    for final in (unwrap(model)[0] for model in models if model is not None):
-        kind = final._likelihood_kind() if hasattr(final, "_likelihood_kind") else None
-        if kind is None:
+    finals = [unwrap(model)[0] for model in models if model is not None]
+    for final in finals:
+        if not hasattr(final, "_likelihood_kind") or final._likelihood_kind() is None:
             raise ValueError(
                 f"{type(final).__name__} has no count of parameters to rank by. {_INSTEAD}"
             )
-        kinds[kind] = f"{type(final).__name__} has {kind}"
-    if len(kinds) > 1:
-        raise ValueError(
-            f"These cannot be ranked together: {'; '.join(kinds.values())}. {_INSTEAD}"
-        )
+        if reason := why_incomparable(finals[0], final):
+            raise ValueError(f"The candidates cannot be ranked together: {reason}. {_INSTEAD}")
 
 
 class InformationCriterionSearch(ForwardsSurvivalMethods, MetaEstimatorMixin, BaseEstimator):
     """Fit every candidate of a grid to all the data, and keep the lowest AIC, AICc or BIC.
 
-    A candidate that fails, or that finds no finite optimum, is listed with its reason and cannot
-    win. Likelihoods of different kinds (parametric, partial, nonparametric) are not ranked
-    together. The search then predicts and scores as its best estimator does.
+    A candidate that fails (with a ``FitFailedWarning``), or that finds no finite optimum, is listed
+    with its reason and cannot win. Likelihoods of different kinds (parametric, partial, profile)
+    or with different strata are not ranked together. The search then predicts and scores as its
+    best estimator does.
 
     Parameters
     ----------
@@ -137,6 +135,14 @@ class InformationCriterionSearch(ForwardsSurvivalMethods, MetaEstimatorMixin, Ba
         if np.isnan(values).all():
             reasons = {line["reason"]: f"{line['params']}: {line['reason']}" for line in lines}
             raise ValueError("No candidate could be fitted.\n" + "\n".join(reasons.values()))
+        failed = [line for line, (model, _) in zip(lines, fits, strict=True) if model is None]
+        if failed:
+            listed = "".join(f"\n{line['params']}: {line['reason']}" for line in failed)
+            warnings.warn(
+                f"{len(failed)} of {len(lines)} candidates failed, and cannot win:{listed}",
+                FitFailedWarning,
+                stacklevel=2,
+            )
         delta = values - np.nanmin(values)
         weights = special.softmax(np.nan_to_num(-delta / 2, nan=-np.inf))
         order = np.argsort(np.round(delta, 7), kind="stable")  # a tie goes to the earlier candidate

@@ -10,6 +10,7 @@ from .._core.arguments import check_choice, check_horizon, check_level, check_ti
 from .._core.curve import REACHED, Curve
 from .._core.limits import TRANSFORMS, normal_quantile, survival_limits
 from .._core.one_sample import OneSampleEstimator
+from .._core.pieces import piece_rates, tally_counts, tally_rows
 from .._core.risk_sets import Counts
 from .._core.smoothing import Knots
 from .._core.sums import ratio
@@ -29,9 +30,22 @@ class CurveEstimator(OneSampleEstimator):
         check_choice("ci", self.ci, TRANSFORMS)
         check_level(self.level)
 
-    def _store(self, curve: Curve, record: Record, counts: Counts) -> None:
+    def _store(
+        self, curve: Curve, record: Record, counts: Counts, used: Counts | None = None
+    ) -> None:
+        """Keep a curve; `used` holds the numbers behind it, if they are not those observed."""
         self._curve, self._counts, self._knots = curve, counts, Knots.of(record, counts)
+        if (start := getattr(self, "start_time", None)) is not None:
+            self._knots = self._knots.with_knot(start)
+        edges = self._knots.times
+        if record.is_right_censored:
+            self._rates = piece_rates(*tally_counts(edges, used or counts))
+        else:
+            self._rates = piece_rates(*tally_rows(edges, record))
         self.unique_times_ = counts.observed_times
+
+    def _piece_hazards(self, rows: Array) -> Array:
+        return np.asarray(self._rates)
 
     def _transform(self) -> str:
         return self.ci

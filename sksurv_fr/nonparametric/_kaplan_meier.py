@@ -89,7 +89,7 @@ class KaplanMeier(CountingEstimator):
         survivors, hazard = used.at_risk - used.events, used.hazard
         terms = special.xlogy(used.events, hazard) + special.xlog1py(survivors, -hazard)
         self.log_likelihood_ = float(terms.sum())
-        self._store(curve, record, counts)
+        self._store(curve, record, counts, used)
         return self
 
     def confidence_band(

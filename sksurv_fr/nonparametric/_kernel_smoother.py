@@ -118,6 +118,7 @@ class KernelSmoother(CurveEstimator, SmoothEstimator):
         trusted = self._curve.height < np.log(2 * max(record.event_weight, 1.0))
         trusted[:2] = True
         self._knots = Knots(np.union1d(0.0, grid[trusted]), self._knots.rate)
+        self._rates = None  # the smooth curve is scored as it is
         return self
 
     def _choose_bandwidth(self, points: Array, mass: Array, record: Record, span: float) -> float:

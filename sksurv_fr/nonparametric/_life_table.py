@@ -1,6 +1,7 @@
 """The life table: survival from counts in bins of time."""
 
 import warnings
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -10,6 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._core.arguments import check_choice, check_edges, check_number
 from .._core.curve import Curve
+from .._core.pieces import piece_of, piece_rates, tally_counts
 from .._core.risk_sets import Counts
 from .._core.smoothing import Knots
 from .._core.sums import from_here_on, ratio, running_total, sum_by
@@ -116,7 +118,11 @@ class LifeTable(CurveEstimator):
                 f"out {name_rows(early if record.kept is None else record.kept[early])}.",
                 stacklevel=2,
             )
-        return self._tabulate(edges, _tally(record.take(record.informative), edges))
+        self._tabulate(edges, _tally(record.take(record.informative), edges))
+        counts = Counts.of(record)
+        counts = replace(counts, events=counts.events * (counts.times >= just_before(edges[0])))
+        self._rates = piece_rates(*tally_counts(self._knots.times, counts))
+        return self
 
     @classmethod
     def from_counts(
@@ -192,6 +198,11 @@ class LifeTable(CurveEstimator):
         rate = ratio(bins["events"].sum() or 0.5, np.nansum(exposure * width))
         knots = distinct_times(np.append(0.0, finite if finite[-1] else 1.0))
         self._knots = Knots(knots, float(rate) or 1 / knots[-1])
+        piece, bounded = piece_of(knots, edges[1:]), np.isfinite(width)
+        lived = (lost - bins["events"] / 2) * width
+        self._rates = piece_rates(
+            *(sum_by(piece[bounded], len(knots) - 1, v[bounded]) for v in (bins["events"], lived))
+        )
         self.edges_, self.unique_times_ = edges, finite[1:]
         return self
 

@@ -45,9 +45,10 @@ class NelsonAalen(CountingEstimator):
     def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
         """Estimate the curve from `y`, whose rows count `sample_weight` times; `X` is ignored."""
         record, counts = self._count(X, y, sample_weight)
-        hazard = self._from_start(counts).hazard
+        used = self._from_start(counts)
+        hazard = used.hazard
         curve = Curve.of_steps(counts.times, hazard, ratio(hazard, counts.at_risk))
-        self._store(curve, record, counts)
+        self._store(curve, record, counts, used)
         return self
 
 

@@ -91,7 +91,9 @@ class PatileaRolin(CurveEstimator):
             np.searchsorted(sets.times, curve.end)
         ]
         self._censoring = product_limit(Counts(sets.times, survivors, censored, events))
-        self._store(replace(curve, error=np.sqrt(np.append(0.0, variances))), record, observed)
+        self._store(
+            replace(curve, error=np.sqrt(np.append(0.0, variances))), record, observed, counts
+        )
         return self
 
     def _score_rows(self, X: Any, y: Any, sample_weight: Any) -> tuple[Array, Record]:
@@ -99,9 +101,10 @@ class PatileaRolin(CurveEstimator):
         check_is_fitted(self)
         record, is_hidden = read_mixed(y, sample_weight)
         values = self._log_likelihoods(self._rows_for(X, record), record)
-        uncensored = self._knots.score(
-            lambda _, times: self._censoring.cumulative_hazard(times), record.take(is_hidden)
+        censoring = self._knots.joined(
+            self._censoring.cumulative_hazard(self._knots.times[None, 1:])
         )
+        uncensored = self._knots.score(lambda _: censoring, record.take(is_hidden))
         with np.errstate(all="ignore"):
             hazard = np.maximum(-values[is_hidden] - uncensored, 1e-12)
             values[is_hidden] = log_one_minus_exp(hazard)

@@ -176,9 +176,9 @@ class Turnbull(CurveEstimator):
         before[inside], after[inside] = curve.start[drop[inside]], curve.end[drop[inside]]
         return super()._limits(rows, after, z)[0], super()._limits(rows, before, z)[1]
 
-    def _log_likelihoods(self, rows: Array, record: Record) -> Array:
+    def _joined_hazards(self, rows: Array) -> Array:
         curve = replace(self._curve, inside="linear")
-        return self._knots.score(lambda _, times: curve.cumulative_hazard(times), record)
+        return self._knots.joined(curve.cumulative_hazard(self._knots.times[None, 1:]))
 
     def _summary_times(self) -> Array:
         ends = self._curve.end

@@ -9,16 +9,17 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from .._core.arguments import check_choice, check_count
-from .._core.base import SmoothEstimator
+from .._core.base import PARAMETRIC, SmoothEstimator
 from .._core.blocks import map_smooth
 from .._core.design import Design
+from .._core.fingerprint import Fingerprint
 from .._core.likelihood import row_log_likelihoods
 from .._core.limits import normal_quantile
 from .._core.newton import Optimum
 from .._core.penalty import Penalty
 from .._core.regression import deviance_residuals, sandwich, warn_if_unconverged
 from .._core.smoothing import weighted_quantiles
-from ..distributions import Distribution, Parameter
+from ..distributions import Distribution, Parameter, Weibull
 from ..distributions._base import cumulative_hazard_anywhere, hazard_at_quantile, rate_anywhere
 from ..distributions._jet import Jet, Number
 from ..distributions._names import resolve
@@ -107,6 +108,7 @@ class ParametricModel(SmoothEstimator):
             self.params_ = {
                 p.name: float(p._bound(jet.value)) for p, jet in self._reported()[: model.k]
             }
+        self._fingerprint = Fingerprint.of(record, X)
         self._set_likelihood(optimum.at.value, optimum.degrees_of_freedom(), record.total_weight)
 
     def _maximize(self, model: Model, sample: Sample, X: Array, pilot: slice) -> Optimum:
@@ -203,7 +205,13 @@ class ParametricModel(SmoothEstimator):
         return row_log_likelihoods(lambda some: self._model.law(self._point, eta[some]), record)
 
     def _likelihood_kind(self) -> str:
-        return "a parametric likelihood"
+        return PARAMETRIC
+
+    def _contains(self, other: Any) -> bool:
+        small = other._model
+        # A Weibull's accelerated times are proportional hazards.
+        same_link = small.link in (Baseline, self._link) or Weibull()._contains(small.family)
+        return same_link and self._model.family._contains(small.family)
 
     def predict_quantile_interval(
         self, X: Any, q: ArrayLike, level: float = 0.95

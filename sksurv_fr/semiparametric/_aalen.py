@@ -131,8 +131,13 @@ class AalenAdditiveRegressor(AdditiveModel):
             influence,
             np.searchsorted(when, np.arange(len(values))),
         )
-        self._store(Path(np.append(0.0, times), values, np.zeros(values.shape)), record, counts)
+        self._store(Path(np.append(0.0, times), values, np.zeros(values.shape)), Z, record, counts)
         return self
+
+    def _fit_pieces(self, grams: Array, events: Array) -> Array:
+        ridge = np.diag(np.append(0.0, Penalty.of(self._design, self.alpha).ridge))
+        inverses = np.linalg.pinv(grams + grams[:, :1, :1] * ridge, 1 / _SINGULAR, hermitian=True)
+        return np.einsum("kij,kj->ki", inverses, events)
 
     def _note_singular(self, times: Array, singular: Array) -> None:
         self.event_times_, self.singular_times_ = times, times[singular]

@@ -12,18 +12,31 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .._core.arguments import check_times
-from .._core.blocks import row_blocks
+from .._core.arguments import check_times, rows_by_code
+from .._core.blocks import row_blocks, weighted_gram
 from .._core.curve import REACHED
+from .._core.pieces import piece_of, piece_rates, tally_counts
 from .._core.regression import Regressor
 from .._core.risk_sets import Counts
 from .._core.smoothing import Knots
-from .._core.sums import ratio
+from .._core.sums import from_here_on, ratio, sum_by
 from ..outcome._columns import Array
 from ..outcome._record import Record
 from ..outcome._ties import just_after
 
 _MOST_KNOTS = 2048
+_FLOOR = 0.1  # of the crude rate, for the hazards of the smoothed copy
+
+
+def _exposure_grams(edges: Array, Z: Array, weight: Array, stop: Array) -> Array:
+    """Integrate Z'WZ over each piece, for rows that are at risk from 0 to `stop`."""
+    whole, partly = np.zeros((2, len(edges) - 1, Z.shape[1], Z.shape[1]))
+    for piece, rows in rows_by_code(piece_of(edges, stop)):
+        ending, w = Z[rows], weight[rows]
+        whole[piece] = weighted_gram(ending, w)
+        partly[piece] = weighted_gram(ending, w * (stop[rows] - edges[piece]))
+    partly[:-1] += from_here_on(whole[1:]) * np.diff(edges)[:-1, None, None]
+    return partly
 
 
 @dataclass(frozen=True)
@@ -77,9 +90,29 @@ class AdditiveModel(Regressor):
     def _transform(self) -> str:
         return "log"  # linear in the cumulative hazard, as the model is
 
-    def _store(self, path: Path, record: Record, counts: Counts) -> None:
+    def _fit_pieces(self, grams: Array, events: Array) -> Array:
+        """Give the coefficients of each piece (line), from its sums of features.
+
+        `grams` sums their products over the time at risk, and `events` sums them over the events.
+        """
+        raise NotImplementedError
+
+    def _store(self, path: Path, features: Array, record: Record, counts: Counts) -> None:
         self._path, self._coarse = path, path.thinned(counts.times[counts.events > 0])
-        self._knots, self.unique_times_ = Knots.of(record, counts), counts.observed_times
+        self._knots = Knots.of(record, counts)
+        edges = self._knots.times
+        grams = _exposure_grams(edges, features, record.weight, record.left)
+        if record.entry is not None:
+            grams -= _exposure_grams(edges, features, record.weight, record.entry)
+        slot = piece_of(edges, record.left)
+        events = sum_by(slot, len(grams), record.weight * record.event, features)
+        crude = piece_rates(*tally_counts(edges, counts))[0]
+        self._rates = np.vstack([self._fit_pieces(grams, events).T, _FLOOR * crude])
+        self.unique_times_ = counts.observed_times
+
+    def _piece_hazards(self, rows: Array) -> Array:
+        rates = np.asarray(self._rates)
+        return np.maximum(self._features(rows) @ rates[:-1], rates[-1])
 
     def _by_block(self, function: Any, rows: Array, times: Array) -> Array:
         """Call `function(features, raw, highest, times)`, the middle two on the path's knots."""

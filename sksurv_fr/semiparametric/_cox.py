@@ -19,11 +19,11 @@ from .._core.features import (
     find_columns,
     labels_of,
 )
+from .._core.fingerprint import Fingerprint
 from .._core.newton import Evaluation, Objective, Optimum, invert, maximize
 from .._core.penalty import Penalty
 from .._core.regression import deviance_residuals, sandwich
 from .._core.risk_sets import Counts
-from .._core.smoothing import Knots
 from ..outcome._columns import Array
 from ..outcome._record import Record
 from ._partial_likelihood import CoxState, PartialLikelihood
@@ -164,7 +164,8 @@ class CoxRegressor(ProportionalHazardsModel):
             self._baselines = state.baselines(1 if self._strata is None else len(self._strata))
         self._store_optimum(optimum, covariance, record.event_weight)
         counts = data.sets.counts(record) if codes is None else Counts.of(record)
-        self._knots, self.unique_times_ = Knots.of(record, counts), counts.observed_times
+        self._fingerprint = Fingerprint.of(record, matrix, codes)
+        self._store_smoothed(Z @ optimum.point, record, counts, codes)
         return self
 
     def _maximize(
@@ -229,13 +230,15 @@ class CoxRegressor(ProportionalHazardsModel):
         return partial(data.evaluate, Z), self._point
 
     def _likelihood_kind(self) -> str:
-        strata = [] if self._strata is None else [str(label) for label in self._strata[:20]]
-        return f"a partial likelihood ({self.ties} ties{f', strata {strata}' if strata else ''})"
+        return f"a partial likelihood ({self.ties} ties)"
+
+    def _strata_of(self, X: Any) -> Any:
+        return None if self._strata is None else as_frame(X).iloc[:, self._strata_columns]
 
     @np.errstate(all="ignore")
     def _criterion_terms(self, rows: Array, record: Record) -> tuple[float, float]:
         value = CoxState(*self._partial_likelihood(rows, record), self._point).value
-        return value, record.event_weight or 1.0
+        return value, record.event_weight
 
     def global_tests(self) -> pd.DataFrame:
         """Test that all coefficients are zero, in the three classical ways.

@@ -9,13 +9,13 @@ from .._core.arguments import check_count
 from .._core.blocks import weighted_gram
 from .._core.curve import warn_if_degenerate
 from .._core.design import independent_columns
+from .._core.fingerprint import Fingerprint
 from .._core.newton import Evaluation, Objective, maximize
 from .._core.npmle.cells import Cells, range_sums
 from .._core.npmle.estimate import Estimate
-from .._core.npmle.problem import Problem
+from .._core.npmle.problem import Problem, State
 from .._core.npmle.solver import solve
 from .._core.penalty import Penalty
-from .._core.smoothing import Knots
 from .._core.sums import running_count, running_total
 from ..outcome._columns import Array
 from ..outcome._record import Record
@@ -147,7 +147,8 @@ class IntervalCoxRegressor(ProportionalHazardsModel):
         self._baselines = Baselines(np.array([0, len(curve.end)]), curve, drift)
         self._store_optimum(optimum, optimum.covariance(), record.total_weight)
         counts = profile.cells.risk_sets.counts(record)
-        self._knots, self.unique_times_ = Knots.of(record, counts), counts.observed_times
+        self._fingerprint = Fingerprint.of(record, matrix)
+        self._store_smoothed(profile.Z @ optimum.point, record, counts)
         return self
 
     def _begin(self, X: Array, record: Record) -> tuple[_ProfileLikelihood, Array, Evaluation]:
@@ -164,5 +165,14 @@ class IntervalCoxRegressor(ProportionalHazardsModel):
 
     @np.errstate(all="ignore")
     def _criterion_terms(self, rows: Array, record: Record) -> tuple[float, float]:
-        objective, point = self._objective(rows, record)
-        return objective(point).value, record.total_weight
+        """Keep the fitted baseline. New times, which it may give no mass, get its smoothed copy."""
+        same_size = np.isclose(record.total_weight, self._sample_size, rtol=1e-12, atol=0)
+        if not (same_size and self._fingerprint.same_outcome(Fingerprint.of(record))):
+            return super()._criterion_terms(rows, record)
+        curve, cells = self._baselines.curves, Cells.of(record)
+        problem = Problem(cells, record.weight).with_risk(self._relative_risk(rows)[:, 0])
+        heights = curve.height[curve.locate(cells.upper)[0]]
+        increments = np.diff(heights, prepend=0.0)[problem.free]
+        if not np.isfinite(increments).all():  # the curve ends before some rows enter
+            return self._objective(rows, record)[0](self._point).value, record.total_weight
+        return State(problem, increments).value, record.total_weight

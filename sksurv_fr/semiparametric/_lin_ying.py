@@ -93,8 +93,12 @@ class LinYingRegressor(AdditiveModel):
             np.column_stack([counts.hazard, zeros]),
             np.column_stack([-mean @ coef, watched]),
         )
-        self._store(_path(counts.times, jumps, rates), record, counts)
+        self._store(_path(counts.times, jumps, rates), self._features(matrix), record, counts)
         return self
+
+    def _fit_pieces(self, grams: Array, events: Array) -> Array:
+        baseline = ratio(events[:, 0] - grams[:, 0, 1], grams[:, 0, 0])
+        return np.column_stack([baseline, np.ones(len(baseline))])
 
     def _standard_error(self, rows: Array, times: Array) -> Array:
         piece, integrals = self._path.locate(times[0])[0], self._mean_path.at(times[0])

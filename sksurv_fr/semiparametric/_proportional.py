@@ -14,9 +14,15 @@ from .._core.arguments import check_times, rows_by_code
 from .._core.blocks import map_smooth
 from .._core.curve import Curve
 from .._core.newton import Optimum
+from .._core.pieces import piece_rates, tally_rows
 from .._core.regression import Regressor, warn_if_unconverged
-from .._core.sums import ratio
+from .._core.risk_sets import Counts
+from .._core.smoothing import Knots, weighted_quantiles
+from .._core.sums import max_by, ratio
 from ..outcome._columns import Array
+from ..outcome._record import Record
+
+_WIDE_RISKS = 8  # range of the linear predictor
 
 
 @dataclass(frozen=True)
@@ -57,6 +63,30 @@ class ProportionalHazardsModel(Regressor):
         self._set_coefficients(optimum.point, covariance)
         self.converged_, self.n_iter_ = optimum.converged, len(optimum.path) - 1
         self._set_likelihood(optimum.at.value, optimum.degrees_of_freedom(), size)
+
+    def _store_smoothed(
+        self, eta: Array, record: Record, counts: Counts, strata: Array | None = None
+    ) -> None:
+        """Estimate the log hazard of each stratum and piece, given the linear predictors."""
+        n_strata = len(self._baselines.bounds) - 1
+        self._knots = Knots.of(record, counts, n_strata)
+        if np.ptp(eta) > _WIDE_RISKS:  # one wild row must not set the hazard of a whole piece
+            events = np.flatnonzero(record.event)
+            events = events[np.argsort(eta[events])]
+            share = np.array([min(0.99, max(1 - 1 / record.event_weight, 0.5))])
+            eta = np.minimum(eta, weighted_quantiles(eta[events], record.weight[events], share))
+        codes = np.zeros(len(eta), dtype=np.intp) if strata is None else strata
+        top = max_by(codes, n_strata, eta)
+        rates = piece_rates(
+            *tally_rows(self._knots.times, record, np.exp(eta - top[codes]), strata)
+        )
+        self._rates = np.log(np.where(rates > 0, rates, self._knots.rate)) - top[:, None]
+        self.unique_times_ = counts.observed_times
+
+    def _piece_hazards(self, rows: Array) -> Array:
+        strata = 0 if self._strata is None else rows[:, -1].astype(np.intp)
+        log_rates = np.asarray(self._rates)[strata]
+        return np.exp(np.clip(log_rates + self._linear(rows)[:, None], -600, 600))
 
     def _covariates(self, rows: Array) -> Array:
         return rows[:, : len(self._design.center)]
