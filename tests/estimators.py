@@ -7,7 +7,7 @@ from sklearn.base import BaseEstimator, is_regressor
 
 import sksurv_fr as sf
 from sksurv_fr import outcome
-from sksurv_fr._core.unwrap import template, unwrap
+from sksurv_fr._base.unwrap import template, unwrap
 
 CLASSES = [
     member

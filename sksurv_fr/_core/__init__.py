@@ -1,1 +1,1 @@
-"""Machinery shared by the estimators and tests. Nothing here is public."""
+"""The mathematics of censored data. Nothing here is public."""

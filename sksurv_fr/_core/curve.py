@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._numerics.sums import ratio, running_total
 from ..outcome._record import Record
 from ..outcome._ties import just_after
-from .sums import ratio, running_total
 
 INSIDE = ("linear", "upper", "lower", "nan")
 # A cumulative hazard this close to a target has reached it, so plateaus end where they should.

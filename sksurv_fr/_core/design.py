@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..outcome._columns import Array
-from .blocks import row_blocks
+from .._inputs import Array
+from .._numerics.blocks import row_blocks
+from .._numerics.penalty import Penalty
 
 _REDUNDANT = 1e-10  # share of a column's variance left unexplained by the columns before it
 
@@ -55,6 +56,11 @@ class Design:
             gram = moments[np.ix_(used, used)] / np.outer(scale[used], scale[used])
             used = used[independent_columns(gram)]
         return cls(center, scale, used)
+
+    def penalty(self, strength: float, l1_ratio: float = 0.0) -> Penalty:
+        """Penalise the coefficients as they are in the user's units."""
+        inverse = 1 / self.scale[self.used]
+        return Penalty(strength * l1_ratio * inverse, strength * (1 - l1_ratio) * inverse**2)
 
     def keep(self, columns: Array) -> "Design":
         return replace(self, used=self.used[columns])

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._numerics.sums import sum_by
 from ..outcome._record import Record
-from .sums import sum_by
 
 _BUCKETS = 31
 

@@ -11,9 +11,9 @@ from typing import Protocol
 
 import numpy as np
 
+from .._inputs import Array
 from ..distributions._jet import Number, value_of, where
 from ..distributions._special import log_add, log_one_minus_exp
-from ..outcome._columns import Array
 from ..outcome._record import Record
 
 _KINDS = ("right", "exact", "left", "interval")

@@ -1,10 +1,11 @@
-"""Confidence limits for a survival probability."""
+"""Confidence limits for a survival probability or a coefficient."""
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
-from ..outcome._columns import Array
-from .arguments import check_level
+from .._inputs import Array
+from .._inputs.arguments import check_level
 
 TRANSFORMS = ("log-log", "linear", "log", "logit", "arcsine")
 
@@ -36,3 +37,11 @@ def survival_limits(cumulative_hazard: Array, margin: Array, transform: str) -> 
 
     with np.errstate(all="ignore"):
         return limit(-margin), limit(margin)
+
+
+def wald_table(coef: Array, se: Array, names: list[str], level: float) -> pd.DataFrame:
+    """Tabulate estimates with their z tests and limits; an error of zero means none is known."""
+    se = np.where(se > 0, se, np.nan)
+    z, margin = coef / se, normal_quantile(level) * se
+    columns = {"coef": coef, "se": se, "z": z, "p": 2 * special.ndtr(-np.abs(z))}
+    return pd.DataFrame(columns | {"lower": coef - margin, "upper": coef + margin}, index=names)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._numerics.blocks import row_blocks
+from .._numerics.sums import ratio, running_total, sum_by
 from ..outcome._record import Record
 from ..outcome._ties import just_after, just_before
-from .blocks import row_blocks
 from .risk_sets import Counts
-from .sums import ratio, running_total, sum_by
 
 HALF_EVENT = 0.5  # what a piece without events is taken to have had
 _EM_STEPS = 40

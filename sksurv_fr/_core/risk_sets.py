@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._numerics.sums import ratio, running_total, sum_by
 from ..outcome._record import Record
 from ..outcome._ties import just_after, just_before, rank_times, tie_starts
-from .sums import ratio, running_total, sum_by
 
 
 @dataclass(frozen=True)

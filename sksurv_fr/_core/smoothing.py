@@ -9,22 +9,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._numerics.sums import running_total, weighted_quantiles
 from ..outcome._record import Record
 from ..outcome._ties import distinct_times
 from .likelihood import row_log_likelihoods
 from .pieces import HALF_EVENT, piece_of
 from .risk_sets import Counts
-from .sums import running_total
 
 _MOST_PIECES = 20
 _FLOOR = 1e-3  # of the row's own average hazard
-
-
-def weighted_quantiles(ordered: Array, weight: Array, shares: Array) -> Array:
-    """Give quantiles of sorted values, the same whether rows are weighted or repeated."""
-    total = np.cumsum(weight)
-    return ordered.take(np.searchsorted(total, (shares - 1e-10) * total[-1]), mode="clip")
 
 
 @dataclass(frozen=True)

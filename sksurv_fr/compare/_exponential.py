@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._core.arguments import check_choice
+from .._inputs.arguments import check_choice
 from ..outcome import interval_censored
 from ..parametric import ParametricSurvival, PHRegressor
 from ._groups import Groups

@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arguments import check_choice, check_count
 from .._core.npmle.estimate import Estimate
-from .._core.resampling import copies, merge_equal, replicate
-from .._core.sums import from_here_on, running_count, sum_by
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._inputs.arguments import check_choice, check_count
+from .._numerics.inference import chi_square, generalized_inverse
+from .._numerics.resampling import copies, merge_equal, replicate
+from .._numerics.sums import from_here_on, running_count, sum_by
 from ._groups import Groups
 from ._logrank import expected_events, rank_statistic
 from ._permutation import center, permutation_covariance, permutation_pvalue
-from ._results import LogRankResult, chi_square, generalized_inverse
+from ._results import LogRankResult
 
 
 def _by_group(slot: Array, size: int, codes: Array, k: int, weight: Array) -> Array:

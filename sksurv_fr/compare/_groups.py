@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._core.arguments import encode_labels, rows_by_code
-from .._core.sums import sum_by
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._inputs.labels import encode_labels
+from .._numerics.sums import rows_by_code, sum_by
 from ..outcome._record import Record, read_outcome
 
 _MOST_GROUPS = 2000

@@ -8,14 +8,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._core.arguments import check_choice, check_count, check_horizon, rows_by_code
 from .._core.limits import normal_quantile
+from .._core.merging import merge_rows
 from .._core.npmle.estimate import Estimate
-from .._core.resampling import bootstrap_counts, merge_rows, replicate
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._inputs.arguments import check_choice, check_count, check_horizon
+from .._numerics.inference import chi_square, generalized_inverse, monte_carlo_pvalue
+from .._numerics.resampling import bootstrap_counts, replicate
+from .._numerics.sums import rows_by_code
 from ._groups import Groups
 from ._permutation import Subjects
-from ._results import ContrastResult, chi_square, generalized_inverse, monte_carlo_pvalue
+from ._results import ContrastResult
 
 
 def _cells(groups: Groups) -> list[tuple[int, Array]]:

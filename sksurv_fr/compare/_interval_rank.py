@@ -6,15 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .._core.arguments import check_choice
 from .._core.npmle.cells import Cells
 from .._core.npmle.estimate import Estimate
-from .._core.sums import running_total, sum_by
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._inputs.arguments import check_choice
+from .._numerics.inference import chi_square
+from .._numerics.sums import running_total, sum_by
 from ..outcome._record import Record
 from ._groups import Groups
 from ._permutation import center, permutation_covariance, permutation_pvalue
-from ._results import RankResult, chi_square
+from ._results import RankResult
 
 
 def _sun(record: Record) -> Array:

@@ -9,12 +9,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from .._core.arguments import check_choice, check_number
 from .._core.risk_sets import RiskSets
-from .._core.sums import ratio
-from ..outcome._columns import Array, as_numbers
+from .._inputs import Array
+from .._inputs.arguments import check_choice, check_number
+from .._inputs.columns import as_numbers
+from .._numerics.inference import chi_square
+from .._numerics.sums import ratio
 from ._groups import Groups
-from ._results import LogRankResult, chi_square
+from ._results import LogRankResult
 
 _WEIGHTS = ("logrank", "gehan", "tarone-ware", "peto-prentice", "fleming-harrington")
 

@@ -6,13 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.comparable import why_incomparable
-from .._core.features import find_columns
-from .._core.newton import hold_at_zero, invert, maximize
-from .._core.penalty import Penalty
-from .._core.unwrap import coefficient_names, unwrap
-from ..outcome._columns import Array
-from ._results import Result, chi_square, with_pvalue
+from .._base.comparable import why_incomparable
+from .._base.helpers import rows_for
+from .._base.unwrap import coefficient_names, unwrap
+from .._inputs import Array
+from .._inputs.tables import find_columns
+from .._numerics.inference import chi_square, with_pvalue
+from .._numerics.newton import hold_at_zero, invert, maximize
+from .._numerics.penalty import Penalty
+from ._results import Result
 
 
 def unpenalised(model: Any, X: Any = None) -> tuple[Any, Any]:
@@ -96,7 +98,7 @@ def likelihood_ratio_test(restricted: Any, full: Any) -> Result:
     )
     if df <= 0:
         raise ValueError("`full` must have more parameters than `restricted`: are they swapped?")
-    if not large._contains(small._finals()[0] if hasattr(small, "estimators_") else small):
+    if not large._contains(small._members()[0]):
         raise ValueError(
             "`full` does not contain `restricted`: their families, or the ways in which covariates "
             "act on them, are not nested. Rank them with InformationCriterionSearch."
@@ -143,7 +145,7 @@ def score_test(
     tested = _tested(model, columns)
     record = estimator._read(y, sample_weight)
     with np.errstate(all="ignore"):
-        objective, point = estimator._objective(estimator._rows_for(X, record), record)
+        objective, point = estimator._objective(rows_for(estimator, X, record), record)
         held = np.pad(tested, (0, len(point) - len(tested)))
         optimum = maximize(
             hold_at_zero(objective, held),

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from .._core.arguments import check_count
-from .._core.resampling import copies, merge_rows, replicate
-from .._core.sums import ratio, sum_by
-from ..outcome._columns import Array
+from .._core.merging import merge_rows
+from .._inputs import Array
+from .._inputs.arguments import check_count
+from .._numerics.inference import generalized_inverse, monte_carlo_pvalue
+from .._numerics.resampling import copies, replicate
+from .._numerics.sums import ratio, sum_by
 from ._groups import Groups
-from ._results import generalized_inverse, monte_carlo_pvalue
 
 
 def center(groups: Groups, scores: Array) -> Array:

@@ -6,17 +6,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._core.arguments import check_choice
-from .._core.newton import invert
+from .._base.unwrap import coefficient_names
 from .._core.risk_sets import Counts
-from .._core.sums import running_total
-from .._core.unwrap import coefficient_names
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._inputs.arguments import check_choice
+from .._numerics.inference import chi_square
+from .._numerics.newton import invert
+from .._numerics.sums import running_total
 from ..outcome._record import Record
 from ..outcome._ties import just_before
 from ..semiparametric import CoxRegressor
+from ..semiparametric._cox import cox_state
 from ._nested import unpenalised
-from ._results import TableResult, chi_square
+from ._results import TableResult
 
 
 def _transformed(times: Array, record: Record, transform: str) -> Array:
@@ -67,7 +69,7 @@ def proportional_hazards_test(
     estimator, X = unpenalised(model, X)
     if not isinstance(estimator, CoxRegressor):
         raise ValueError(f"This test is for CoxRegressor, not {type(estimator).__name__}.")
-    state = estimator._state(X, y, sample_weight)
+    state = cox_state(estimator, X, y, sample_weight)
     data = state.data
     data.record.require_events("proportional_hazards_test")
     g = _transformed(data.sets.times[data.at], data.record, transform)

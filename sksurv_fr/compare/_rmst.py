@@ -6,15 +6,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._core.arguments import check_horizon, check_number, rows_by_code
 from .._core.curve import warn_if_degenerate
-from .._core.limits import normal_quantile
-from .._core.regression import wald_table
+from .._core.limits import normal_quantile, wald_table
+from .._core.product_limit import product_limit, restricted_mean
 from .._core.risk_sets import Counts
-from ..nonparametric._counting import product_limit, restricted_mean
+from .._inputs.arguments import check_horizon, check_number
+from .._numerics.inference import chi_square
+from .._numerics.sums import rows_by_code
 from ..outcome._ties import just_after
 from ._groups import Groups
-from ._results import ContrastResult, chi_square
+from ._results import ContrastResult
 
 
 def rmst_test(

@@ -7,26 +7,28 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import MetaEstimatorMixin, clone
-from sklearn.utils import _safe_indexing
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.arguments import encode_labels, rows_by_code
-from .._core.base import PARAMETRIC, SmoothEstimator
-from .._core.features import (
+from .._base.estimator import SmoothEstimator
+from .._base.helpers import store_likelihood
+from .._base.one_sample import draw
+from .._base.regression import Regressor
+from .._base.unwrap import coefficient_names, template, unwrap, weight_argument
+from .._core.criteria import PARAMETRIC
+from .._core.fingerprint import Fingerprint
+from .._inputs import Array
+from .._inputs.labels import encode_labels, labels_of
+from .._inputs.tables import (
     as_frame,
     check_columns,
     count_rows,
     feature_names,
     find_columns,
-    labels_of,
+    take_rows,
 )
-from .._core.fingerprint import Fingerprint
-from .._core.one_sample import draw
-from .._core.regression import Regressor
-from .._core.unwrap import coefficient_names, template, unwrap, weight_argument
-from ..outcome._columns import Array
+from .._numerics.sums import rows_by_code
 from ..outcome._record import Record
 from ..outcome._ties import distinct_times
 
@@ -107,17 +109,19 @@ class ByGroup(MetaEstimatorMixin, SmoothEstimator):
             delayed(_fit_group)(
                 clone(self.estimator),
                 self._others(frame, positions[rows]),
-                _safe_indexing(y, positions[rows]),
+                take_rows(y, positions[rows]),
                 None if sample_weight is None else record.weight[rows],
                 labels[code],
             )
             for code, rows in rows_by_code(codes)
         )
         self.estimators_ = dict(zip(labels, fits, strict=True))
-        finals = self._finals()
+        finals = self._members()
         if self._likelihood_kind() is not None:
             names = ("log_likelihood_", "n_parameters_", "_sample_size")
-            self._set_likelihood(*(sum(getattr(final, name) for final in finals) for name in names))
+            store_likelihood(
+                self, *(sum(getattr(final, name) for final in finals) for name in names)
+            )
             self._fingerprint = Fingerprint.of_groups(
                 [final._fingerprint for final in finals],
                 stratified=self._likelihood_kind() != PARAMETRIC,
@@ -129,7 +133,7 @@ class ByGroup(MetaEstimatorMixin, SmoothEstimator):
         )
         return self
 
-    def _finals(self) -> list[Any]:
+    def _members(self) -> list[Any]:
         return [unwrap(model)[0] for model in self.estimators_.values()]
 
     def _split(self, X: Any) -> Iterator[tuple[int, Array, Any, Any]]:
@@ -149,7 +153,7 @@ class ByGroup(MetaEstimatorMixin, SmoothEstimator):
         return table
 
     def _groups(self, rows: Array) -> Iterator[tuple[Any, Array, Array]]:
-        finals = self._finals()
+        finals = self._members()
         for code, some in rows_by_code(rows[:, 0]):
             yield finals[code], some, rows[some, 2 : 2 + int(rows[some[0], 1])]
 
@@ -194,22 +198,21 @@ class ByGroup(MetaEstimatorMixin, SmoothEstimator):
         return -self._mean(rows, self.unique_times_[-1])
 
     def _score_rows(self, X: Any, y: Any, sample_weight: Any) -> tuple[Array, Record]:
-        check_is_fitted(self)
         record = self._read(y, sample_weight)
         check_columns(self, X, reset=False)
         positions = record.align(np.arange(count_rows(X)), "X")
         values = np.empty(len(record))
         for _, rows, final, seen in self._split(
-            X if record.kept is None else _safe_indexing(X, positions)
+            X if record.kept is None else take_rows(X, positions)
         ):
-            values[rows] = final.score_samples(seen, _safe_indexing(y, positions[rows]))
+            values[rows] = final.score_samples(seen, take_rows(y, positions[rows]))
         return values, record
 
     def _likelihood_kind(self) -> str | None:
-        return self._finals()[0]._likelihood_kind()
+        return self._members()[0]._likelihood_kind()
 
     def _contains(self, other: Any) -> bool:
-        return self._finals()[0]._contains(other)
+        return self._members()[0]._contains(other)
 
     def _criterion_terms(self, rows: Array, record: Record) -> tuple[float, float]:
         terms = [
@@ -227,7 +230,7 @@ class ByGroup(MetaEstimatorMixin, SmoothEstimator):
             label: unwrap(model)[0].summary(*args, **kwargs)
             for label, model in self.estimators_.items()
         }
-        if isinstance(self._finals()[0], Regressor):
+        if isinstance(self._members()[0], Regressor):
             for label, model in self.estimators_.items():
                 tables[label].index = coefficient_names(model)
             return pd.concat(tables, names=[*names, None])

@@ -5,11 +5,12 @@ from typing import Any
 from numpy.typing import ArrayLike
 from sklearn.pipeline import Pipeline, make_pipeline
 
-from .._core.unwrap import unwrap
-from ._forwarding import ForwardsSurvivalMethods
+from .._base.forwarding import ForwardsSurvivalMethods
+from .._base.stored import Stored
+from .._base.unwrap import unwrap
 
 
-class SurvivalPipeline(ForwardsSurvivalMethods, Pipeline):
+class SurvivalPipeline(ForwardsSurvivalMethods, Stored, Pipeline):
     """A scikit-learn ``Pipeline`` that also offers the survival methods of its last step.
 
     Examples

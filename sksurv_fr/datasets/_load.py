@@ -4,8 +4,8 @@ from importlib import resources
 
 import pandas as pd
 
+from .._inputs import Array
 from ..outcome import interval_censored, right_censored
-from ..outcome._columns import Array
 
 Dataset = tuple[pd.DataFrame, Array]
 

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 from scipy import optimize
 from sklearn.utils import check_random_state
 
-from .._core.arguments import check_choice, check_count, check_number
+from .._inputs import Array
+from .._inputs.arguments import check_choice, check_count, check_number
 from ..distributions import Distribution
 from ..distributions._names import resolve
 from ..outcome import interval_censored, right_censored
-from ..outcome._columns import Array
 from ..parametric._laws import AcceleratedTime, ProportionalHazards
 from ._load import Dataset
 

@@ -11,7 +11,7 @@ from scipy import special
 from sklearn.utils import check_random_state
 
 from ._jet import Number
-from ._numerics import invert, moment
+from ._numerics import moment, time_reaching
 
 Values = tuple[Any, ...]
 
@@ -109,7 +109,7 @@ class Distribution:
 
     def _time_at(self, target: Any, *values: Any) -> Any:
         """Invert the cumulative hazard."""
-        return invert(lambda t: self._cumulative_hazard(t, *values), target)
+        return time_reaching(lambda t: self._cumulative_hazard(t, *values), target)
 
     def _nested(self) -> list[Nested]:
         return []

@@ -10,7 +10,7 @@ _LEVELS = np.geomspace(1e-15, 1500, 72)
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 
 
-def invert(cumulative_hazard: Callable[[Any], Any], target: Any) -> Any:
+def time_reaching(cumulative_hazard: Callable[[Any], Any], target: Any) -> Any:
     """Find the first time at which a cumulative hazard reaches `target`, by bisection."""
     log_time = np.zeros(np.shape(target))
     for halving in range(1, 62):

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import trapezoid
 
-from .._core.arguments import check_times
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._inputs.arguments import check_times
 from ..outcome._record import read_outcome
 from ._inputs import read_predictions, read_survival, undefined
 from ._weights import statuses

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._core.arguments import check_count, check_number, rows_by_code
 from .._core.curve import warn_if_degenerate
 from .._core.limits import normal_quantile, survival_limits
 from .._core.npmle.estimate import Estimate
+from .._inputs.arguments import check_count, check_number
+from .._numerics.sums import rows_by_code
 from ..outcome._record import read_outcome
 from ..outcome._ties import just_after
 from ._inputs import quantile_bins, read_survival, undefined

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arguments import check_horizon, encode_labels
-from .._core.sums import running_count, running_total
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._inputs.arguments import check_horizon
+from .._inputs.labels import encode_labels
+from .._numerics.sums import running_count, running_total
 from ..outcome._record import Record, read_outcome
 from ..outcome._ties import just_after, just_before
 from ._inputs import read_predictions, undefined

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from sklearn.exceptions import UndefinedMetricWarning
 
-from .._core.smoothing import weighted_quantiles
-from ..outcome._columns import Array, refuse
+from .._inputs import Array
+from .._inputs.errors import refuse
+from .._numerics.sums import weighted_quantiles
 from ..outcome._record import Record
 
 

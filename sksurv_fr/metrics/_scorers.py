@@ -11,13 +11,15 @@ from sklearn.ensemble import BaggingRegressor
 from sklearn.utils.metadata_routing import MetadataRequest
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.arguments import check_choice, check_times
-from .._core.base import PARAMETRIC, SurvivalEstimator
-from .._core.features import as_frame
+from .._base.estimator import SurvivalEstimator
+from .._base.helpers import rows_for
+from .._base.unwrap import unwrap
+from .._core.criteria import PARAMETRIC
 from .._core.risk_sets import Counts
-from .._core.smoothing import weighted_quantiles
-from .._core.unwrap import unwrap
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._inputs.arguments import check_choice, check_times
+from .._inputs.tables import as_frame
+from .._numerics.sums import weighted_quantiles
 from ..outcome._record import read_outcome
 from ..outcome._ties import distinct_times
 from ..semiparametric import CoxRegressor
@@ -47,7 +49,7 @@ def _partial_likelihood(estimator: Any, X: Any, y: Any, weight: Any) -> float:
     if not record.event.any():
         return undefined("The partial likelihood", "y has no event")
     return (
-        estimator._criterion_terms(estimator._rows_for(X, record), record)[0] / record.total_weight
+        estimator._criterion_terms(rows_for(estimator, X, record), record)[0] / record.total_weight
     )
 
 
@@ -82,7 +84,7 @@ class _Bag:
 
     def predict_survival_function(self, X: Any, times: Array) -> Array:
         members = self._members(X)
-        return sum(m.predict_survival_function(seen, times) for m, seen in members) / len(members)
+        return np.mean([m.predict_survival_function(seen, times) for m, seen in members], axis=0)
 
     def score(self, X: Any, y: Any, weight: Any, criterion: str = "log_likelihood") -> float:
         if criterion != "log_likelihood":

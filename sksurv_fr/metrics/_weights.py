@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._core.arguments import rows_by_code
 from .._core.npmle.estimate import Estimate
 from .._core.risk_sets import RiskSets
-from .._core.sums import ratio
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._numerics.sums import ratio, rows_by_code
 from ..outcome._record import Record
 from ..outcome._ties import just_after
 from ._inputs import quantile_bins

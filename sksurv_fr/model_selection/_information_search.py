@@ -14,11 +14,12 @@ from sklearn.utils import Tags, get_tags
 from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.arguments import check_choice
-from .._core.base import information_criterion
-from .._core.comparable import why_incomparable
-from .._core.unwrap import unwrap, weight_argument
-from ..compose._forwarding import ForwardsSurvivalMethods, forwarded
+from .._base.comparable import why_incomparable
+from .._base.forwarding import ForwardsSurvivalMethods, forwarded
+from .._base.stored import Stored
+from .._base.unwrap import unwrap, weight_argument
+from .._core.criteria import information_criterion
+from .._inputs.arguments import check_choice
 
 _INSTEAD = "Use GridSearchCV, whose cross-validated default score compares any models."
 
@@ -45,7 +46,9 @@ def _refuse_mixed_likelihoods(models: list[Any]) -> None:
             raise ValueError(f"The candidates cannot be ranked together: {reason}. {_INSTEAD}")
 
 
-class InformationCriterionSearch(ForwardsSurvivalMethods, MetaEstimatorMixin, BaseEstimator):
+class InformationCriterionSearch(
+    ForwardsSurvivalMethods, MetaEstimatorMixin, Stored, BaseEstimator
+):
     """Fit every candidate of a grid to all the data, and keep the lowest AIC, AICc or BIC.
 
     A candidate that fails (with a ``FitFailedWarning``), or that finds no finite optimum, is listed

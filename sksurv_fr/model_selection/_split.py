@@ -8,9 +8,10 @@ import numpy as np
 from sklearn.model_selection import BaseCrossValidator
 from sklearn.utils import check_random_state
 
-from .._core.arguments import check_count
-from .._core.features import count_rows
-from ..outcome._columns import Array, same_length
+from .._inputs import Array
+from .._inputs.arguments import check_count
+from .._inputs.errors import same_length
+from .._inputs.tables import count_rows
 from ..outcome._record import read_outcome
 
 

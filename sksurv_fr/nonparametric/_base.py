@@ -6,16 +6,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.arguments import check_choice, check_horizon, check_level, check_times
+from .._base.helpers import fitted_rows
+from .._base.one_sample import OneSampleEstimator
 from .._core.curve import REACHED, Curve
 from .._core.limits import TRANSFORMS, normal_quantile, survival_limits
-from .._core.one_sample import OneSampleEstimator
 from .._core.pieces import piece_rates, tally_counts, tally_rows
 from .._core.risk_sets import Counts
 from .._core.smoothing import Knots
-from .._core.sums import ratio
+from .._inputs import Array
+from .._inputs.arguments import check_choice, check_horizon, check_level, check_times
+from .._numerics.sums import ratio
 from ..distributions._base import hazard_at_quantile
-from ..outcome._columns import Array
 from ..outcome._record import Record
 
 
@@ -24,7 +25,6 @@ class CurveEstimator(OneSampleEstimator):
 
     ci: str
     level: float
-    _curve: Curve
 
     def _check_limits(self) -> None:
         check_choice("ci", self.ci, TRANSFORMS)
@@ -81,7 +81,7 @@ class CurveEstimator(OneSampleEstimator):
         lower, upper : ndarray
             Shaped as by `predict_quantile`; infinite where the limit never crosses.
         """
-        n_rows, curve = len(self._fitted_rows(X)), self._curve
+        n_rows, curve = len(fitted_rows(self, X)), self._curve
         margin = normal_quantile(level) * curve.error[1:]
         target = np.exp(-hazard_at_quantile(q) * REACHED)
         lower, upper = survival_limits(curve.height[1:], margin, self._transform())

@@ -7,16 +7,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.arguments import check_times
-from .._core.blocks import row_blocks
+from .._base.one_sample import check_length
+from .._core.product_limit import product_limit
 from .._core.risk_sets import Counts
-from .._core.sums import from_here_on, sum_by
+from .._inputs import Array
+from .._inputs.arguments import check_times
+from .._numerics.blocks import row_blocks
+from .._numerics.sums import from_here_on, sum_by
 from ..outcome import right_censored
-from ..outcome._columns import Array
 from ..outcome._record import Record, read_pairs
 from ..outcome._ties import just_after
 from ._base import CurveEstimator
-from ._counting import product_limit
 from ._kaplan_meier import KaplanMeier
 
 _MOST_CELLS = 2 * 10**8
@@ -100,7 +101,7 @@ class BivariateKaplanMeier(CurveEstimator):
         """Estimate from the pairs of `y`, which count `sample_weight` times; `X` is ignored."""
         self._check_limits()
         first, second = read_pairs(y, sample_weight)
-        self._check_length(X, first)
+        check_length(X, first)
         one, two = (
             KaplanMeier(self.ci, self.level).fit(None, right_censored(r.left, r.event), r.weight)
             for r in (first, second)

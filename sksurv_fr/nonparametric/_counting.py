@@ -7,26 +7,15 @@ import numpy as np
 import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.arguments import check_horizon, check_number
-from .._core.curve import Curve
+from .._base.one_sample import check_length
 from .._core.limits import normal_quantile
+from .._core.product_limit import restricted_mean
 from .._core.risk_sets import Counts
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._inputs.arguments import check_horizon, check_number
 from ..outcome._record import Record
 from ..outcome._ties import just_after
 from ._base import CurveEstimator
-
-
-def product_limit(counts: Counts) -> Curve:
-    """Give the Kaplan-Meier curve with Greenwood's errors."""
-    with np.errstate(divide="ignore"):
-        return Curve.of_steps(counts.times, -np.log1p(-counts.hazard), counts.greenwood)
-
-
-def restricted_mean(curve: Curve, horizon: float) -> tuple[float, float]:
-    """Give the area under a step curve with independent increments, and its variance."""
-    after = curve.area_after(curve.end, horizon)
-    return float(curve.area(horizon, np.ones(1))[0]), float(after**2 @ np.diff(curve.error**2))
 
 
 class CountingEstimator(CurveEstimator):
@@ -38,7 +27,7 @@ class CountingEstimator(CurveEstimator):
         self._check_limits()
         record = self._read(y, sample_weight)
         record.require_right_censored(type(self).__name__, "Turnbull")
-        self._check_length(X, record)
+        check_length(X, record)
         return record, Counts.of(record)
 
     def _from_start(self, counts: Counts) -> Counts:

@@ -6,8 +6,8 @@ import numpy as np
 
 from .._core.curve import Curve
 from .._core.npmle.estimate import Estimate
-from .._core.sums import sum_by
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._numerics.sums import sum_by
 from ..outcome._record import Record
 from ._turnbull import Turnbull
 

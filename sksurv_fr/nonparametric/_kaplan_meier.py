@@ -8,14 +8,15 @@ from numpy.typing import ArrayLike
 from scipy import special
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.arguments import check_choice, check_edges, check_level
 from .._core.curve import Curve, warn_if_degenerate
 from .._core.limits import normal_quantile, survival_limits
-from .._core.sums import sum_by
+from .._core.product_limit import product_limit
+from .._inputs.arguments import check_choice, check_edges, check_level
+from .._numerics.sums import sum_by
 from ..outcome._record import Record, read_outcome
 from ..outcome._ties import just_after, just_before
 from . import _bands
-from ._counting import CountingEstimator, product_limit
+from ._counting import CountingEstimator
 
 
 class KaplanMeier(CountingEstimator):

@@ -6,13 +6,14 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arguments import check_choice, check_number
-from .._core.base import SmoothEstimator
+from .._base.estimator import SmoothEstimator
+from .._base.one_sample import check_length
 from .._core.curve import Curve, warn_if_degenerate
 from .._core.npmle.estimate import Estimate
-from .._core.smoothing import Knots, weighted_quantiles
-from .._core.sums import ratio, running_total, sum_by
-from ..outcome._columns import Array
+from .._core.smoothing import Knots
+from .._inputs import Array
+from .._inputs.arguments import check_choice, check_number
+from .._numerics.sums import ratio, running_total, sum_by, weighted_quantiles
 from ..outcome._record import Record
 from ..outcome._ties import just_after
 from ._base import CurveEstimator
@@ -89,7 +90,7 @@ class KernelSmoother(CurveEstimator, SmoothEstimator):
         self._check_limits()
         check_choice("kernel", self.kernel, _KERNELS)
         record = self._read(y, sample_weight)
-        self._check_length(X, record)
+        check_length(X, record)
         record.require_events("KernelSmoother")
         estimate = Estimate.of(record)
         raw = estimate.curve(errors=True)

@@ -9,17 +9,20 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.arguments import check_choice, check_edges, check_number
+from .._base.one_sample import check_length
 from .._core.curve import Curve
 from .._core.pieces import piece_of, piece_rates, tally_counts
+from .._core.product_limit import product_limit
 from .._core.risk_sets import Counts
 from .._core.smoothing import Knots
-from .._core.sums import from_here_on, ratio, running_total, sum_by
-from ..outcome._columns import Array, as_numbers, name_rows, refuse, same_length
+from .._inputs import Array
+from .._inputs.arguments import check_choice, check_edges, check_number
+from .._inputs.columns import as_numbers
+from .._inputs.errors import name_rows, refuse, same_length
+from .._numerics.sums import from_here_on, ratio, running_total, sum_by
 from ..outcome._record import Record
 from ..outcome._ties import distinct_times, just_after, just_before
 from ._base import CurveEstimator
-from ._counting import product_limit
 
 _DEFAULT_BINS = 10
 
@@ -104,7 +107,7 @@ class LifeTable(CurveEstimator):
         """Count the rows of `y`, each `sample_weight` times, into the bins; `X` is ignored."""
         record = self._read(y, sample_weight)
         record.require_right_censored("LifeTable", "Turnbull, or LifeTable.from_counts")
-        self._check_length(X, record)
+        check_length(X, record)
         if self.edges is None:
             first = 0.0 if record.entry is None else record.entry.min()
             last = record.left.max() or 1.0

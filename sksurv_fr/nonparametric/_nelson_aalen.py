@@ -5,7 +5,7 @@ from typing import Any, Self
 from numpy.typing import ArrayLike
 
 from .._core.curve import Curve
-from .._core.sums import ratio
+from .._numerics.sums import ratio
 from ._counting import CountingEstimator
 
 

@@ -5,15 +5,16 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.utils.validation import check_is_fitted
 
+from .._base.helpers import rows_for
+from .._base.one_sample import check_length
+from .._core.product_limit import product_limit
 from .._core.risk_sets import Counts, RiskSets
-from .._core.sums import from_here_on, ratio, running_total
+from .._inputs import Array
+from .._numerics.sums import from_here_on, ratio, running_total
 from ..distributions._special import log_one_minus_exp
-from ..outcome._columns import Array
 from ..outcome._record import Record, read_mixed
 from ._base import CurveEstimator
-from ._counting import product_limit
 
 
 def _variances(counts: Counts, hidden: Array, seen: Array, visible: Array) -> Array:
@@ -75,7 +76,7 @@ class PatileaRolin(CurveEstimator):
         """Estimate the curve from `y`, whose rows count `sample_weight` times; `X` is ignored."""
         self._check_limits()
         record, is_hidden = read_mixed(y, sample_weight)
-        self._check_length(X, record)
+        check_length(X, record)
         sets = RiskSets.of(record)
         observed = sets.counts(record)
         events, hidden = observed.events, sets.leaving(record.weight * is_hidden)
@@ -98,9 +99,8 @@ class PatileaRolin(CurveEstimator):
 
     def _score_rows(self, X: Any, y: Any, sample_weight: Any) -> tuple[Array, Record]:
         """Score a row of status 2 by P(min(T, C) <= its time), with C estimated as T is."""
-        check_is_fitted(self)
         record, is_hidden = read_mixed(y, sample_weight)
-        values = self._log_likelihoods(self._rows_for(X, record), record)
+        values = self._log_likelihoods(rows_for(self, X, record), record)
         censoring = self._knots.joined(
             self._censoring.cumulative_hazard(self._knots.times[None, 1:])
         )

@@ -9,15 +9,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
 
-from .._core.arguments import check_choice, check_count, check_number
+from .._base.one_sample import check_length
 from .._core.curve import INSIDE, Curve, warn_if_degenerate
+from .._core.merging import merge_rows
 from .._core.npmle.cells import Cells
 from .._core.npmle.estimate import Estimate
 from .._core.npmle.problem import Problem
 from .._core.npmle.solver import SOLVERS, solve
-from .._core.resampling import bootstrap_counts, merge_rows, replicate
-from .._core.sums import ratio
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._inputs.arguments import check_choice, check_count, check_number
+from .._numerics.resampling import bootstrap_counts, replicate
+from .._numerics.sums import ratio
 from ..outcome._record import Record
 from ..outcome._ties import distinct_times
 from ._base import CurveEstimator
@@ -136,7 +138,7 @@ class Turnbull(CurveEstimator):
         """Estimate the curve from `y`, whose rows count `sample_weight` times; `X` is ignored."""
         self._check_settings()
         record = self._read(y, sample_weight)
-        self._check_length(X, record)
+        check_length(X, record)
         self._check_record(record)
         cells = Cells.of(record)
         state, self.n_iter_, self.converged_ = solve(

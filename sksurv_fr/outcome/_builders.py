@@ -3,7 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._columns import Array, as_flags, as_numbers, as_status, pack, same_length
+from .._inputs import Array
+from .._inputs.columns import as_flags, as_numbers, as_status, pack
+from .._inputs.errors import same_length
 from ._record import fill_open_ends, read_outcome, read_times
 
 

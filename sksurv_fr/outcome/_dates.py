@@ -5,8 +5,10 @@ from typing import Any
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from .._inputs import Array
+from .._inputs.columns import as_flags, as_series
+from .._inputs.errors import refuse, same_length
 from ._builders import right_censored
-from ._columns import Array, as_flags, as_series, refuse, same_length
 
 _YEAR_FIRST = r"\d{4}-\d{2}-\d{2}([ T].+)?"
 

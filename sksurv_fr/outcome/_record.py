@@ -7,7 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._columns import Array, as_flags, as_numbers, as_status, dot, name_rows, refuse, same_length
+from .._inputs import Array
+from .._inputs.columns import as_flags, as_numbers, as_status
+from .._inputs.errors import name_rows, refuse, same_length
+from .._numerics.sums import dot
 from ._ties import distinct_times, just_after
 
 _PAIRED = {"time1", "event1", "time2", "event2"}
@@ -181,9 +184,7 @@ def _read_right_censored(fields: dict[str, Any], allow_negative: bool) -> tuple[
     time = read_times(fields["time"], "time")
     if not allow_negative:
         _refuse_negative(time, "time")
-    right = 0.5 - as_flags(fields["event"], "event")
-    right *= np.inf  # unlike np.where, this takes no branch on an unpredictable flag
-    return time, np.maximum(right, time, out=right)
+    return time, np.where(as_flags(fields["event"], "event"), time, np.inf)
 
 
 def fill_open_ends(left: Array, right: Array) -> tuple[Array, Array]:

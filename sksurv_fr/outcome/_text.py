@@ -2,8 +2,8 @@
 
 import re
 
+from .._inputs import Array
 from ._builders import right_censored
-from ._columns import Array
 
 # No-break spaces are not separators: they group thousands.
 _SEPARATOR = re.compile(r"(?:[ \t\r\n;]|(?<=\+),|,(?=[ \t\r\n]|$))+")

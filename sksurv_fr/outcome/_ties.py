@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ._columns import Array
+from .._inputs import Array
 
 TIE = 1e-11
 _MANY = 50_000

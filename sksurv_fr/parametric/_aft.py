@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from .._inputs import Array
 from ..distributions import Distribution, Parameter, PiecewiseExponential
 from ..distributions._jet import Jet, Number
-from ..outcome._columns import Array
 from ._laws import AcceleratedTime
 from ._regressor import ParametricRegressor
 

@@ -8,23 +8,26 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.arguments import check_choice, check_count
-from .._core.base import PARAMETRIC, SmoothEstimator
-from .._core.blocks import map_smooth
+from .._base.estimator import SmoothEstimator
+from .._base.helpers import fitted_rows, heights_at_ends, on_grid, rows_for, store_likelihood
+from .._base.regression import warn_if_unconverged
+from .._core.criteria import PARAMETRIC
 from .._core.design import Design
 from .._core.fingerprint import Fingerprint
+from .._core.influence import deviance_residuals, sandwich
 from .._core.likelihood import row_log_likelihoods
 from .._core.limits import normal_quantile
-from .._core.newton import Optimum
-from .._core.penalty import Penalty
-from .._core.regression import deviance_residuals, sandwich, warn_if_unconverged
-from .._core.smoothing import weighted_quantiles
+from .._inputs import Array
+from .._inputs.arguments import check_choice, check_count
+from .._numerics.blocks import map_smooth
+from .._numerics.newton import Optimum
+from .._numerics.penalty import Penalty
+from .._numerics.sums import weighted_quantiles
 from ..distributions import Distribution, Parameter, Weibull
 from ..distributions._base import cumulative_hazard_anywhere, hazard_at_quantile, rate_anywhere
 from ..distributions._jet import Jet, Number
 from ..distributions._names import resolve
 from ..distributions._numerics import moment
-from ..outcome._columns import Array
 from ..outcome._record import Record
 from ._em import em_step
 from ._laws import Baseline
@@ -67,7 +70,7 @@ class ParametricModel(SmoothEstimator):
         return resolve(self.distribution)
 
     def _penalty(self, total_weight: float) -> Penalty:
-        return Penalty.of(self._design, 0.0)
+        return self._design.penalty(0.0)
 
     def _at_zero(self, free: list[Number], eta: Number) -> list[Number]:
         """Restate the unconstrained parameters for a row whose covariates are all zero."""
@@ -109,7 +112,7 @@ class ParametricModel(SmoothEstimator):
                 p.name: float(p._bound(jet.value)) for p, jet in self._reported()[: model.k]
             }
         self._fingerprint = Fingerprint.of(record, X)
-        self._set_likelihood(optimum.at.value, optimum.degrees_of_freedom(), record.total_weight)
+        store_likelihood(self, optimum.at.value, optimum.degrees_of_freedom(), record.total_weight)
 
     def _maximize(self, model: Model, sample: Sample, X: Array, pilot: slice) -> Optimum:
         def search(on: Sample) -> Search:
@@ -232,7 +235,7 @@ class ParametricModel(SmoothEstimator):
         lower, upper : ndarray
             Shaped as by `predict_quantile`; both infinite where the quantile is.
         """
-        rows, z = self._fitted_rows(X), normal_quantile(level)
+        rows, z = fitted_rows(self, X), normal_quantile(level)
 
         @np.errstate(all="ignore")
         def limit(sign: int, some: Array, target: Array) -> Array:
@@ -243,7 +246,7 @@ class ParametricModel(SmoothEstimator):
             )
 
         target = hazard_at_quantile(q).ravel()
-        lower, upper = (self._on_grid(partial(limit, sign), rows, target) for sign in (-1, 1))
+        lower, upper = (on_grid(partial(limit, sign), rows, target) for sign in (-1, 1))
         return (lower, upper) if np.ndim(q) else (lower[:, 0], upper[:, 0])
 
     def residuals(self, X: Any, y: Any, kind: str = "martingale") -> Array:
@@ -266,7 +269,7 @@ class ParametricModel(SmoothEstimator):
         """
         check_choice("kind", kind, ("martingale", "cox-snell", "deviance"))
         record = self._read(y, None)
-        entered, before, after = self._heights_at_ends(self._rows_for(X, record), record)
+        entered, before, after = heights_at_ends(self, rows_for(self, X, record), record)
         with np.errstate(all="ignore"):
             within = np.where(after > before, np.minimum(after - before, 700), 0.0)
             accumulated = (

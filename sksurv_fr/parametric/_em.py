@@ -10,12 +10,12 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from .._core.acceleration import accelerated
-from .._core.newton import maximize
-from .._core.penalty import Penalty
+from .._inputs import Array
+from .._numerics.acceleration import accelerated
+from .._numerics.newton import maximize
+from .._numerics.penalty import Penalty
 from ..distributions import Exponential, ExponentialMixture, LogNormal, MoverStayer
 from ..distributions._special import LOG_ROOT_TWO_PI, log_one_minus_exp
-from ..outcome._columns import Array
 from ._laws import AcceleratedTime, Baseline
 from ._model import Model, Sample
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._inputs import Array
 from ..distributions import Distribution
 from ..distributions._base import Values
 from ..distributions._jet import Jet, Number
-from ..outcome._columns import Array
 
 
 def _exp(x: Number) -> Number:

@@ -7,11 +7,11 @@ import numpy as np
 
 from .._core.design import Design
 from .._core.likelihood import Block, log_likelihood, split_by_kind
-from .._core.newton import Evaluation
+from .._inputs import Array
+from .._numerics.newton import Evaluation
 from ..distributions import Distribution
 from ..distributions._base import Values
 from ..distributions._jet import Jet, Number
-from ..outcome._columns import Array
 from ..outcome._record import Record
 from ._laws import Baseline
 

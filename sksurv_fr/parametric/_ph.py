@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from .._core.sums import ratio, sum_by
+from .._inputs import Array
+from .._numerics.sums import ratio, sum_by
 from ..distributions import Distribution
 from ..distributions._jet import Number
-from ..outcome._columns import Array
 from ..outcome._record import Record
 from ..outcome._ties import rank_times
 from ._laws import ProportionalHazards

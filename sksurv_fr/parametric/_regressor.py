@@ -5,11 +5,11 @@ from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
-from .._core.newton import Objective
-from .._core.penalty import Penalty
-from .._core.regression import Regressor
+from .._base.regression import Regressor
+from .._inputs import Array
+from .._numerics.newton import Objective
+from .._numerics.penalty import Penalty
 from ..distributions import Distribution
-from ..outcome._columns import Array
 from ..outcome._record import Record
 from ._base import ParametricModel
 from ._model import Sample
@@ -36,7 +36,7 @@ class ParametricRegressor(ParametricModel, Regressor):
         self.max_iter = max_iter
 
     def _penalty(self, total_weight: float) -> Penalty:
-        return Penalty.of(self._design, self.alpha * total_weight, self.l1_ratio)
+        return self._design.penalty(self.alpha * total_weight, self.l1_ratio)
 
     def fit(
         self, X: Any, y: Any, sample_weight: ArrayLike | None = None, *, cluster: Any = None

@@ -5,9 +5,9 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from .._core.newton import Evaluation, Optimum, judge, maximize
-from .._core.penalty import Penalty
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._numerics.newton import Evaluation, Optimum, judge, maximize
+from .._numerics.penalty import Penalty
 from ..outcome._record import Record
 from ._em import expectation_maximization
 from ._model import Model, Sample

@@ -5,8 +5,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._base.one_sample import OneSampleEstimator, check_length
 from .._core.design import Design
-from .._core.one_sample import OneSampleEstimator
 from .._core.risk_sets import Counts
 from ..distributions import Distribution
 from ._base import ParametricModel
@@ -79,7 +79,7 @@ class ParametricSurvival(ParametricModel, OneSampleEstimator):
         `cluster` labels the rows that are not independent, and makes the covariance robust.
         """
         record = self._read(y, sample_weight)
-        self._check_length(X, record)
+        check_length(X, record)
         record.require_events("ParametricSurvival")
         self._design = Design(np.empty(0), np.empty(0), np.empty(0, dtype=int))
         self._fit(np.empty((len(record), 0)), record, [], cluster)

@@ -5,8 +5,8 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from .._core.arguments import check_horizon
-from .._core.unwrap import coefficient_names, unwrap
+from .._base.unwrap import coefficient_names, unwrap
+from .._inputs.arguments import check_horizon
 from ..semiparametric import AalenAdditiveRegressor
 from ._style import BLUE, GUIDE, Labels, error_bars, finish, many_axes, one_axes, relabel, thin
 

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._core.sums import sum_by
-from .._core.unwrap import coefficient_names, unwrap
+from .._base.helpers import heights_at_ends, rows_for
+from .._base.unwrap import coefficient_names, unwrap
+from .._numerics.sums import sum_by
 from ..metrics import calibration_table
 from ..metrics._inputs import quantile_bins
 from ..nonparametric import Turnbull
@@ -143,7 +144,7 @@ class CoxSnellDisplay:
         model, X = unwrap(estimator, X)
         record = read_outcome(y, sample_weight)
         entered, left, right = np.minimum(
-            model._heights_at_ends(model._rows_for(X, record), record), 1e300
+            heights_at_ends(model, rows_for(model, X, record), record), 1e300
         )
         # The residuals are unit exponential, which has no memory: each can count from its entry.
         mapped = interval_censored(left - entered, np.where(record.event, right - entered, np.inf))

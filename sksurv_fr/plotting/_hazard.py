@@ -5,7 +5,7 @@ from typing import Any, Self
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._core.arguments import check_choice
+from .._inputs.arguments import check_choice
 from ._series import find_series
 from ._style import Labels, draw_series, finish, legend, one_axes, relabel
 

@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.arguments import check_count
-from .._core.smoothing import weighted_quantiles
+from .._inputs.arguments import check_count
+from .._numerics.sums import weighted_quantiles
 from ..nonparametric import Turnbull
 from ._style import BLUE, GUIDE, finish, many_axes, thin
 

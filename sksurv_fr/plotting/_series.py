@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.arguments import check_times
-from .._core.features import feature_names
-from .._core.one_sample import OneSampleEstimator
-from .._core.unwrap import unwrap
+from .._base.helpers import on_grid
+from .._base.one_sample import OneSampleEstimator
+from .._base.unwrap import unwrap
+from .._inputs import Array
+from .._inputs.arguments import check_times
+from .._inputs.tables import feature_names, find_columns
 from ..compose import ByGroup
-from ..outcome._columns import Array
 from ..parametric import ParametricSurvival
 
 _MOST_CURVES = 100
@@ -35,7 +36,7 @@ class Series:
     row: Array
 
     def at(self, hook: str, times: Array) -> Array:
-        return self.model._on_grid(getattr(self.model, hook), self.row, times)[0]
+        return on_grid(getattr(self.model, hook), self.row, times)[0]
 
     def smooth_grid(self, times: Any) -> Array:
         if times is not None:
@@ -62,10 +63,11 @@ def find_series(estimator: Any, X: Any) -> tuple[list[Series], str | None]:
     if (
         X is None
         and isinstance(model, ByGroup)
-        and isinstance(model._finals()[0], OneSampleEstimator)
+        and isinstance(model._members()[0], OneSampleEstimator)
     ):
-        pairs = zip(model.estimators_, model._finals(), strict=True)
-        title = ", ".join(feature_names(model)[j] for j in model._by_columns)
+        pairs = zip(model.estimators_, model._members(), strict=True)
+        columns = feature_names(model)
+        title = ", ".join(columns[j] for j in find_columns(model.by, columns, "by"))
         return [Series(label, final, np.empty((1, 0))) for label, final in pairs], title
     if X is None:
         raise ValueError("A model with covariates has one curve a row: pass those rows as `X`.")

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..outcome._columns import Array
+from .._inputs import Array
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart; yellow is too faint for lines.
 _COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

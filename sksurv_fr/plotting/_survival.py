@@ -6,14 +6,14 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arguments import check_choice, check_times
-from .._core.base import SmoothEstimator
+from .._base.estimator import SmoothEstimator
+from .._base.one_sample import OneSampleEstimator, draw
 from .._core.limits import normal_quantile
-from .._core.one_sample import OneSampleEstimator, draw
 from .._core.risk_sets import Counts
+from .._inputs import Array
+from .._inputs.arguments import check_choice, check_times
 from ..compose import ByGroup
 from ..nonparametric import FlemingHarrington, KaplanMeier, LifeTable, NelsonAalen, Turnbull
-from ..outcome._columns import Array
 from ..outcome._record import read_outcome
 from ._series import Series, find_series
 from ._style import Labels, draw_series, finish, legend, one_axes, relabel, thin

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._core.arguments import check_count
+from .._inputs.arguments import check_count
 from ..outcome._record import read_outcome
 from ._style import BLUE, ORANGE, finish, one_axes
 

@@ -8,11 +8,12 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.model_selection import GroupKFold, KFold, check_cv
 from sklearn.utils import Tags
 
-from .._core.features import count_rows
-from ..outcome._columns import Array
+from .._base.stored import Stored
+from .._inputs import Array
+from .._inputs.tables import count_rows
 
 
-class CrossFittedTransformer(TransformerMixin, BaseEstimator):
+class CrossFittedTransformer(TransformerMixin, Stored, BaseEstimator):
     """In `fit_transform`, a row's features must never have seen that row's own outcome."""
 
     cv: Any

@@ -5,14 +5,14 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import clone
-from sklearn.utils import Tags, _safe_indexing, get_tags, indexable
+from sklearn.utils import Tags, get_tags, indexable
 from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.arguments import check_choice, check_times
-from .._core.features import check_columns
-from .._core.unwrap import unwrap, weight_argument
-from ..outcome._columns import Array
+from .._base.unwrap import unwrap, weight_argument
+from .._inputs import Array
+from .._inputs.arguments import check_choice, check_times
+from .._inputs.tables import check_columns, take_rows
 from ._cross_fitting import CrossFittedTransformer
 
 
@@ -79,8 +79,8 @@ class SurvivalFeatures(CrossFittedTransformer):
 
     def _predict_fold(self, X: Any, y: Any, weight: Any, train: Array, test: Array) -> Array:
         weight = None if weight is None else np.asarray(weight)[train]
-        model = self._fit_copy(_safe_indexing(X, train), _safe_indexing(y, train), weight)
-        return self._predict(model, _safe_indexing(X, test))
+        model = self._fit_copy(take_rows(X, train), take_rows(y, train), weight)
+        return self._predict(model, take_rows(X, test))
 
     def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
         """Fit the model to all the rows, which count `sample_weight` times."""

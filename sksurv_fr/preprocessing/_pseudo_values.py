@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arguments import check_times
 from .._core.risk_sets import RiskSets
-from .._core.sums import ratio
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._inputs.arguments import check_times
+from .._numerics.sums import ratio
 from ..outcome._record import read_outcome
 from ..outcome._ties import just_after
 

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._core.blocks import row_blocks
-from .._core.features import as_matrix
 from .._core.npmle.estimate import Estimate
 from .._core.risk_sets import RiskSets
-from .._core.sums import ratio
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._inputs.tables import as_matrix
+from .._numerics.blocks import row_blocks
+from .._numerics.sums import ratio
 from ..outcome._record import read_outcome
 
 

@@ -9,11 +9,11 @@ from sklearn.base import OneToOneFeatureMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.arguments import check_number
-from .._core.features import as_frame, check_columns
 from .._core.npmle.estimate import Estimate
-from .._core.sums import sum_by
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._inputs.arguments import check_number
+from .._inputs.tables import as_frame, check_columns
+from .._numerics.sums import sum_by
 from ..outcome._record import Record, read_outcome
 from ._cross_fitting import CrossFittedTransformer
 

@@ -9,13 +9,12 @@ from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.arguments import check_times
-from .._core.blocks import row_blocks, weighted_gram
 from .._core.limits import normal_quantile
-from .._core.penalty import Penalty
 from .._core.risk_sets import RiskSets
-from .._core.sums import from_here_on, ratio, running_total, sum_by
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._inputs.arguments import check_times
+from .._numerics.blocks import row_blocks, weighted_gram
+from .._numerics.sums import from_here_on, ratio, running_total, sum_by
 from ._additive import AdditiveModel, Path
 
 _SINGULAR = 1e9  # condition number, roughly
@@ -108,7 +107,7 @@ class AalenAdditiveRegressor(AdditiveModel):
             rows, slot = np.tile(rows, 2), np.append(slot, last_event[sets.enter])
             weight = np.append(weight, -weight)
 
-        ridge = np.append(0.0, Penalty.of(self._design, self.alpha).ridge)
+        ridge = np.append(0.0, self._design.penalty(self.alpha).ridge)
         influence, precision = Z[events], np.empty((len(times), Z.shape[1]))
         for start, grams in _risk_set_grams(Z, rows, slot, weight, len(times)):
             inverses = _invert(grams, ridge)
@@ -135,7 +134,7 @@ class AalenAdditiveRegressor(AdditiveModel):
         return self
 
     def _fit_pieces(self, grams: Array, events: Array) -> Array:
-        ridge = np.diag(np.append(0.0, Penalty.of(self._design, self.alpha).ridge))
+        ridge = np.diag(np.append(0.0, self._design.penalty(self.alpha).ridge))
         inverses = np.linalg.pinv(grams + grams[:, :1, :1] * ridge, 1 / _SINGULAR, hermitian=True)
         return np.einsum("kij,kj->ki", inverses, events)
 

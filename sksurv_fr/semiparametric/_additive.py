@@ -12,15 +12,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .._core.arguments import check_times, rows_by_code
-from .._core.blocks import row_blocks, weighted_gram
+from .._base.helpers import fitted_rows
+from .._base.regression import Regressor
 from .._core.curve import REACHED
 from .._core.pieces import piece_of, piece_rates, tally_counts
-from .._core.regression import Regressor
 from .._core.risk_sets import Counts
 from .._core.smoothing import Knots
-from .._core.sums import from_here_on, ratio, sum_by
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._inputs.arguments import check_times
+from .._numerics.blocks import row_blocks, weighted_gram
+from .._numerics.sums import from_here_on, ratio, rows_by_code, sum_by
 from ..outcome._record import Record
 from ..outcome._ties import just_after
 
@@ -180,4 +181,4 @@ class AdditiveModel(Regressor):
         ndarray of shape (n_rows, n_times)
         """
         at = check_times(times)
-        return self._features(self._fitted_rows(X)) @ self._path.at(at).T * (at >= 0)
+        return self._features(fitted_rows(self, X)) @ self._path.at(at).T * (at >= 0)

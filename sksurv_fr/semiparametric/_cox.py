@@ -9,22 +9,17 @@ from numpy.typing import ArrayLike
 from scipy import stats
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.arguments import check_choice, check_count, encode_labels
+from .._base.helpers import rows_for
 from .._core.design import independent_columns
-from .._core.features import (
-    as_frame,
-    as_matrix,
-    check_columns,
-    feature_names,
-    find_columns,
-    labels_of,
-)
 from .._core.fingerprint import Fingerprint
-from .._core.newton import Evaluation, Objective, Optimum, invert, maximize
-from .._core.penalty import Penalty
-from .._core.regression import deviance_residuals, sandwich
+from .._core.influence import deviance_residuals, sandwich
 from .._core.risk_sets import Counts
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._inputs.arguments import check_choice, check_count
+from .._inputs.labels import encode_labels, labels_of
+from .._inputs.tables import as_frame, as_matrix, check_columns, feature_names, find_columns
+from .._numerics.newton import Evaluation, Objective, Optimum, invert, maximize
+from .._numerics.penalty import Penalty
 from ..outcome._record import Record
 from ._partial_likelihood import CoxState, PartialLikelihood
 from ._proportional import ProportionalHazardsModel
@@ -181,7 +176,7 @@ class CoxRegressor(ProportionalHazardsModel):
         return maximize(objective, start, penalty, events=events, max_iter=self.max_iter, at=at)
 
     def _penalty(self, record: Record) -> Penalty:
-        return Penalty.of(self._design, self.alpha * record.total_weight, self.l1_ratio)
+        return self._design.penalty(self.alpha * record.total_weight, self.l1_ratio)
 
     def _fit_smooth(self, data: PartialLikelihood, Z: Array) -> tuple[Array, Optimum]:
         null = data.evaluate(Z, np.zeros(Z.shape[1]))
@@ -220,10 +215,6 @@ class CoxRegressor(ProportionalHazardsModel):
         codes = None if self._strata is None else rows[:, -1].astype(np.intp)
         Z = self._design.standardize(self._covariates(rows))
         return PartialLikelihood(record, codes, self.ties), Z
-
-    def _state(self, X: Any, y: Any, sample_weight: Any) -> CoxState:
-        record = self._read(y, sample_weight)
-        return CoxState(*self._partial_likelihood(self._rows_for(X, record), record), self._point)
 
     def _objective(self, rows: Array, record: Record) -> tuple[Objective, Array]:
         data, Z = self._partial_likelihood(rows, record)
@@ -281,7 +272,7 @@ class CoxRegressor(ProportionalHazardsModel):
         """
         check_choice("kind", kind, _RESIDUALS)
         with np.errstate(all="ignore"):
-            state = self._state(X, y, sample_weight)
+            state = cox_state(self, X, y, sample_weight)
             record, design = state.data.record, self._design
             if "schoenfeld" in kind:
                 values = state.schoenfeld()[record.event]
@@ -299,3 +290,9 @@ class CoxRegressor(ProportionalHazardsModel):
         everyone = np.zeros((record.n_given, *values.shape[1:]))
         everyone[slice(None) if record.kept is None else record.kept] = values
         return everyone
+
+
+def cox_state(model: CoxRegressor, X: Any, y: Any, sample_weight: Any) -> CoxState:
+    """Give the partial likelihood of some data at a model's coefficients."""
+    record = model._read(y, sample_weight)
+    return CoxState(*model._partial_likelihood(rows_for(model, X, record), record), model._point)

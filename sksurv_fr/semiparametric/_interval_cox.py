@@ -5,19 +5,18 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.arguments import check_count
-from .._core.blocks import weighted_gram
 from .._core.curve import warn_if_degenerate
 from .._core.design import independent_columns
 from .._core.fingerprint import Fingerprint
-from .._core.newton import Evaluation, Objective, maximize
 from .._core.npmle.cells import Cells, range_sums
 from .._core.npmle.estimate import Estimate
 from .._core.npmle.problem import Problem, State
 from .._core.npmle.solver import solve
-from .._core.penalty import Penalty
-from .._core.sums import running_count, running_total
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._inputs.arguments import check_count
+from .._numerics.blocks import weighted_gram
+from .._numerics.newton import Evaluation, Objective, maximize
+from .._numerics.sums import running_count, running_total
 from ..outcome._record import Record
 from ._proportional import Baselines, ProportionalHazardsModel
 
@@ -134,7 +133,7 @@ class IntervalCoxRegressor(ProportionalHazardsModel):
                 self._design = self._design.keep(keep)
                 profile, start, at = self._begin(matrix, record)
             self._design.warn_of_unused(self._names())
-            penalty = Penalty.of(self._design, self.alpha * record.total_weight)
+            penalty = self._design.penalty(self.alpha * record.total_weight)
             events = record.event_weight
             optimum = maximize(
                 profile, start, penalty, events=events, max_iter=self.max_iter, at=at

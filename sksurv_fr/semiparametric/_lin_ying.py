@@ -7,15 +7,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.arguments import check_times
-from .._core.blocks import weighted_gram
 from .._core.design import independent_columns
-from .._core.newton import invert
-from .._core.penalty import Penalty
-from .._core.regression import sandwich
+from .._core.influence import sandwich
 from .._core.risk_sets import RiskSets
-from .._core.sums import ratio, running_total, sum_by
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._inputs.arguments import check_times
+from .._numerics.blocks import weighted_gram
+from .._numerics.newton import invert
+from .._numerics.sums import ratio, running_total, sum_by
 from ._additive import AdditiveModel, Path
 
 
@@ -77,7 +76,7 @@ class LinYingRegressor(AdditiveModel):
                 spread = spread[np.ix_(keep, keep)]
         self._design.warn_of_unused(self._names())
 
-        bread = invert(spread + np.diag(Penalty.of(self._design, self.alpha * exposure).ridge))
+        bread = invert(spread + np.diag(self._design.penalty(self.alpha * exposure).ridge))
         events, when = record.take(record.event), sets.exit[record.event]
         residuals = Z[record.event] - mean[when]
         coef = bread @ (events.weight @ residuals)

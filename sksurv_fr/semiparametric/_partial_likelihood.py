@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from .._core.blocks import weighted_gram
 from .._core.curve import Curve
-from .._core.newton import Evaluation
 from .._core.risk_sets import RiskSets
-from .._core.sums import running_total
-from ..outcome._columns import Array
+from .._inputs import Array
+from .._numerics.blocks import weighted_gram
+from .._numerics.newton import Evaluation
+from .._numerics.sums import running_total
 from ..outcome._record import Record
 from ._proportional import Baselines
 

@@ -10,16 +10,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.arguments import check_times, rows_by_code
-from .._core.blocks import map_smooth
+from .._base.helpers import store_likelihood
+from .._base.regression import Regressor, warn_if_unconverged
 from .._core.curve import Curve
-from .._core.newton import Optimum
 from .._core.pieces import piece_rates, tally_rows
-from .._core.regression import Regressor, warn_if_unconverged
 from .._core.risk_sets import Counts
-from .._core.smoothing import Knots, weighted_quantiles
-from .._core.sums import max_by, ratio
-from ..outcome._columns import Array
+from .._core.smoothing import Knots
+from .._inputs import Array
+from .._inputs.arguments import check_times
+from .._numerics.blocks import map_smooth
+from .._numerics.newton import Optimum
+from .._numerics.sums import max_by, ratio, rows_by_code, weighted_quantiles
 from ..outcome._record import Record
 
 _WIDE_RISKS = 8  # range of the linear predictor
@@ -62,7 +63,7 @@ class ProportionalHazardsModel(Regressor):
         self._point, self._covariance = optimum.point, covariance
         self._set_coefficients(optimum.point, covariance)
         self.converged_, self.n_iter_ = optimum.converged, len(optimum.path) - 1
-        self._set_likelihood(optimum.at.value, optimum.degrees_of_freedom(), size)
+        store_likelihood(self, optimum.at.value, optimum.degrees_of_freedom(), size)
 
     def _store_smoothed(
         self, eta: Array, record: Record, counts: Counts, strata: Array | None = None

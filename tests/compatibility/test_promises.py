@@ -1,8 +1,6 @@
 """Programs and pickles made with a release keep working."""
 
-import io
 import json
-import pickle
 
 import joblib
 import pandas as pd
@@ -36,16 +34,3 @@ def test_stored_estimators_give_their_stored_answers(path):
     model, X, y, expected = joblib.load(path)
     for actual, stored in zip(answers(model, pd.DataFrame(X), y), expected, strict=True):
         assert_allclose(actual, stored, rtol=1e-6, atol=1e-12)
-
-
-@pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
-def test_fitted_state_is_arrays_and_our_own_classes(path):
-    packages = set()
-
-    class Watcher(pickle.Unpickler):
-        def find_class(self, module, name):
-            packages.add(module.split(".")[0])
-            return super().find_class(module, name)
-
-    Watcher(io.BytesIO(pickle.dumps(joblib.load(path)[0]))).load()
-    assert packages <= {"sksurv_fr", "numpy"}

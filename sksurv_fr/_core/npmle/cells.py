@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...outcome._columns import Array
+from ..._inputs import Array
+from ..._numerics.sums import from_here_on, sum_by
 from ...outcome._record import Record
 from ...outcome._ties import rank_times
 from ..risk_sets import RiskSets
-from ..sums import from_here_on, sum_by
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ...outcome._columns import Array
+from ..._inputs import Array
+from ..._numerics.sums import running_total
 from ...outcome._record import Record
 from ..curve import Curve
-from ..sums import running_total
 from .cells import Cells
 from .problem import Problem, State
 from .solver import solve

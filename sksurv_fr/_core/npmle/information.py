@@ -11,8 +11,8 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
-from ...outcome._columns import Array
-from ..sums import running_count, running_total, sum_by
+from ..._inputs import Array
+from ..._numerics.sums import running_count, running_total, sum_by
 from .cells import range_sums
 
 _SOLVE_FLOPS = 3e8  # beyond these, conjugate gradients replace the exact factorisation

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from ...outcome._columns import Array, dot
-from ..sums import running_count, running_total, sum_by
+from ..._inputs import Array
+from ..._numerics.sums import dot, running_count, running_total, sum_by
 from .cells import Cells, range_sums
 from .information import Information
 

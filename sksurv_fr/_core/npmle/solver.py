@@ -5,11 +5,20 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from ...outcome._columns import Array, dot
-from ..acceleration import accelerated
-from ..sums import sum_by
+from ..._inputs import Array
+from ..._numerics.acceleration import accelerated
+from ..._numerics.sums import dot, sum_by
 from .cells import range_sums
 from .problem import Problem, State
+
+_ROUNDING = 1e-12  # relative noise in the likelihood: that of a height reaches many rows at once
+_ENOUGH = 0.1  # share of the promised gain that a step must deliver
+_WANTING = 1 + 1e-13  # pull over exposure, above which a cell should have mass
+_UNWANTED = 1e-6  # and how far below one, for it to have none
+_TRACE = 1e-13  # a share of the hazard that is only rounding
+_HARMLESS = 1e-9  # relative loss of likelihood that pruning may cause
+_STEP_PRECISION = 1e-5  # of the linear solves within a Newton step
+_SWAPS, _MOST_STALLS = 4, 5
 
 
 def _em_step(state: State) -> State:
@@ -43,7 +52,7 @@ def _line_search(state: State, target: Array) -> State | None:
     """Move towards `target` as far as the likelihood rises; None if it does not."""
     direction = target - state.increments
     slope = dot(state.gradient, direction)
-    noise = 1e-12 * abs(state.value)  # rounding in the heights reaches many rows at once
+    noise = _ROUNDING * abs(state.value)
     if not slope > -noise:
         return None
     for halvings in range(30):
@@ -51,7 +60,7 @@ def _line_search(state: State, target: Array) -> State | None:
         trial = State(
             state.problem, state.increments + fraction * direction if halvings else target
         )
-        if trial.value >= state.value + 0.1 * fraction * slope - noise:
+        if trial.value >= state.value + _ENOUGH * fraction * slope - noise:
             return trial
     return None
 
@@ -60,7 +69,7 @@ def _minorant_step(state: State) -> State:
     """One step of the iterative convex minorant: a diagonal Newton step, made monotone."""
     problem, curvatures = state.problem, state.curvatures
     ends = sum(sum_by(end, problem.n + 1, curvatures) for end in (problem.first, problem.stop))
-    weight = np.maximum(np.asarray(ends)[1:], 1e-12 * problem.total_weight)
+    weight = np.maximum(np.asarray(ends)[1:], _ROUNDING * problem.total_weight)
     target = state.height[1:] - np.diff(state.gradient, append=0.0) / weight
     if not np.isfinite(target).all():
         return state
@@ -73,19 +82,22 @@ def _icm_step(state: State) -> State:
     return _em_step(_minorant_step(state))
 
 
+def _first_largest(values: Array, starts: Array) -> Array:
+    """Give the position of the largest value in each run that begins at one of `starts`."""
+    largest = np.maximum.reduceat(values, starts)
+    tops = np.flatnonzero(values == np.repeat(largest, np.diff(starts, append=len(values))))
+    return tops[np.searchsorted(tops, starts).clip(max=len(tops) - 1)]
+
+
 def _candidates(state: State) -> Array:
     """Take the support, and from each gap in it the cell that most wants mass."""
     chosen = state.increments > 0
     need = state.pull / state.problem.exposure
-    wanting = np.flatnonzero((need > 1 + 1e-13) & ~chosen)
+    wanting = np.flatnonzero((need > _WANTING) & ~chosen)
     if len(wanting):
         gap = np.searchsorted(wanting, np.flatnonzero(chosen))
         starts = np.unique(np.append(0, gap[gap < len(wanting)]))
-        best = np.maximum.reduceat(need[wanting], starts)
-        tops = np.flatnonzero(
-            need[wanting] == np.repeat(best, np.diff(starts, append=len(wanting)))
-        )
-        chosen[wanting[tops[np.searchsorted(tops, starts).clip(max=len(tops) - 1)]]] = True
+        chosen[wanting[_first_largest(need[wanting], starts)]] = True
     return chosen
 
 
@@ -120,10 +132,10 @@ def _newton_on(state: State, chosen: Array) -> State:
         step = np.where(free, 0.0, -now)
         if free.any():
             remainder = gradient - information.times(step)
-            step[free] = information.restrict(free).solve(remainder[free], rtol=1e-5)
+            step[free] = information.restrict(free).solve(remainder[free], rtol=_STEP_PRECISION)
         # Swap cells in and out at first; later only out, which cannot cycle.
         wanted = free & (now + step > 0)
-        if attempt < 4:
+        if attempt < _SWAPS:
             wanted |= ~free & (gradient > information.times(step))
         if np.array_equal(wanted, free):
             break
@@ -141,12 +153,16 @@ _STEPS: dict[str, Callable[[State], State]] = {
 SOLVERS = tuple(_STEPS)
 
 
+def _one_cell_of_each_event(problem: Problem) -> Array:
+    """Take the roundest binary number of each range, which overlapping ranges mostly share."""
+    bits = np.frexp(problem.first ^ problem.stop)[1] - 1
+    return (problem.stop >> bits << bits) - 1
+
+
 def _start(problem: Problem, solver: str) -> State:
     """Spread mass evenly over all cells or, for Newton, over a few that reach every event."""
     chosen = np.full(problem.n, solver != "auto")
-    # The roundest binary number of each range: overlapping ranges mostly share it.
-    bits = np.frexp(problem.first ^ problem.stop)[1] - 1
-    chosen[(problem.stop >> bits << bits) - 1] = True
+    chosen[_one_cell_of_each_event(problem)] = True
     increments = np.zeros(problem.n)
     increments[chosen] = np.log1p(1 / np.arange(chosen.sum(), 0, -1))
     state = State(problem, increments)
@@ -162,11 +178,11 @@ def _prune(state: State) -> State:
     problem = state.problem
     share = state.increments * problem.exposure / problem.total_weight
     unwanted = 1 - state.pull / problem.exposure
-    trace = (state.increments > 0) & (share < np.where(unwanted > 1e-6, unwanted, 1e-13))
+    trace = (state.increments > 0) & (share < np.where(unwanted > _UNWANTED, unwanted, _TRACE))
     if not trace.any():
         return state
     pruned = State(problem, np.where(trace, 0.0, state.increments))
-    return pruned if pruned.value >= state.value - 1e-9 * abs(state.value) else state
+    return pruned if pruned.value >= state.value - _HARMLESS * abs(state.value) else state
 
 
 @np.errstate(all="ignore")
@@ -190,7 +206,7 @@ def solve(
         following = _STEPS[solver](state)
         stuck = following.value <= state.value and following.rough_gap > state.rough_gap / 2
         stalls = stalls + 1 if solver == "auto" and stuck else 0
-        if following is state or stalls == 5:
+        if following is state or stalls == _MOST_STALLS:
             break
         state = following
     return state, iteration + 1, state.gap <= allowed

@@ -1,0 +1,1 @@
+"""What makes an estimator: the common interface, its hooks, and the stored format."""

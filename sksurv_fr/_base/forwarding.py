@@ -1,0 +1,58 @@
+"""Pass the survival methods of a wrapper on to the estimator inside it."""
+
+from typing import Any
+
+import pandas as pd
+from sklearn.utils.metaestimators import available_if
+from sklearn.utils.validation import check_is_fitted
+
+from .regression import Regressor
+from .unwrap import coefficient_names, template, unwrap
+
+
+def forwarded(name: str) -> Any:
+    def method(self: Any, X: Any, *args: Any, **kwargs: Any) -> Any:
+        check_is_fitted(self)
+        estimator, X = unwrap(self, X)
+        return getattr(estimator, name)(X, *args, **kwargs)
+
+    method.__name__ = method.__qualname__ = name
+    method.__doc__ = f"Transform `X`, and call `{name}` of the final estimator."
+    return available_if(lambda self: hasattr(template(self), name))(method)
+
+
+def _attribute(name: str) -> property:
+    return property(lambda self: getattr(template(self), name), doc="That of the final estimator.")
+
+
+class ForwardsSurvivalMethods:
+    """Mixin for a wrapper that `unwrap` can see through."""
+
+    predict_survival_function = forwarded("predict_survival_function")
+    predict_cumulative_hazard_function = forwarded("predict_cumulative_hazard_function")
+    predict_raw_cumulative_hazard = forwarded("predict_raw_cumulative_hazard")
+    predict_hazard_function = forwarded("predict_hazard_function")
+    predict_density_function = forwarded("predict_density_function")
+    predict_quantile = forwarded("predict_quantile")
+    predict_quantile_interval = forwarded("predict_quantile_interval")
+    predict_median = forwarded("predict_median")
+    predict_mean = forwarded("predict_mean")
+    predict_interval = forwarded("predict_interval")
+    score_samples = forwarded("score_samples")
+    residuals = forwarded("residuals")
+
+    aic_ = _attribute("aic_")
+    bic_ = _attribute("bic_")
+    converged_ = _attribute("converged_")
+    log_likelihood_ = _attribute("log_likelihood_")
+    n_parameters_ = _attribute("n_parameters_")
+    unique_times_ = _attribute("unique_times_")
+
+    def summary(self, *args: Any, **kwargs: Any) -> pd.DataFrame:
+        """Give the final estimator's summary, with coefficients named as the steps name them."""
+        check_is_fitted(self)
+        estimator = unwrap(self)[0]
+        table = estimator.summary(*args, **kwargs)
+        return (
+            table.set_axis(coefficient_names(self)) if isinstance(estimator, Regressor) else table
+        )

@@ -1,0 +1,157 @@
+"""The hooks that an estimator writes, and the state that it keeps.
+
+These are the only private names of an estimator that the floors above it may use. `_rows` turns
+`X` into a matrix with one line a row. The other hooks take some of those lines, and times shaped
+(1, n_times) for a common grid or (n_rows, 1) for one time a row.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from .._core.curve import Curve
+from .._core.design import Design
+from .._core.fingerprint import Fingerprint
+from .._core.limits import survival_limits
+from .._core.risk_sets import Counts
+from .._core.smoothing import Knots
+from .._inputs import Array
+from .._inputs.tables import count_rows, feature_names
+from .._numerics.newton import Objective
+from ..outcome._record import Record, read_outcome
+from .helpers import on_grid, rows_for
+
+
+class Hooks:
+    """What the common interface is built on. The first four hooks have no default."""
+
+    unique_times_: Array  # set last: it marks the estimator as fitted
+
+    def _cumulative_hazard(self, rows: Array, times: Array) -> Array:
+        raise NotImplementedError
+
+    def _standard_error(self, rows: Array, times: Array) -> Array:
+        """Give the standard error of the cumulative hazard."""
+        raise NotImplementedError
+
+    def _time_at(self, rows: Array, target: Array) -> Array:
+        """Give the first time at which the cumulative hazard reaches each target."""
+        raise NotImplementedError
+
+    def _mean(self, rows: Array, horizon: float) -> Array:
+        raise NotImplementedError
+
+    def _read(self, y: Any, sample_weight: Any) -> Record:
+        return read_outcome(y, sample_weight)
+
+    def _rows(self, X: Any) -> Array:
+        return np.empty((1 if X is None else count_rows(X), 0))
+
+    def _risk(self, rows: Array) -> Array:
+        return np.zeros(len(rows))
+
+    def _strata_of(self, X: Any) -> Any:
+        """Give the labels within which alone `predict` ranks rows; None if it ranks them all."""
+        return None
+
+    def _transform(self) -> str:
+        """Name the scale on which confidence limits are symmetric."""
+        return "log-log"
+
+    def _limits(self, rows: Array, times: Array, z: float) -> tuple[Array, Array]:
+        """Give limits for survival, `z` standard errors wide, at a plain array of times."""
+        margin = z * on_grid(self._standard_error, rows, times)
+        height = on_grid(self._cumulative_hazard, rows, times)
+        return survival_limits(height, margin, self._transform())
+
+    def _members(self) -> list[Any]:
+        """List the fitted estimators that this one consists of."""
+        return [self]
+
+    # Scoring. A model with a density overrides `_log_likelihoods`. A step model keeps `_knots`,
+    # and `_rates` for `_piece_hazards` to read; without them its curve is joined between knots.
+
+    _knots: Knots
+    _rates: Array | None = None
+
+    def _piece_hazards(self, rows: Array) -> Array:
+        """Give the hazard of the smoothed copy on each piece."""
+        raise NotImplementedError
+
+    def _joined_hazards(self, rows: Array) -> Array:
+        return self._knots.joined(self._cumulative_hazard(rows, self._knots.times[None, 1:]))
+
+    def _log_likelihoods(self, rows: Array, record: Record) -> Array:
+        hazards = self._joined_hazards if self._rates is None else self._piece_hazards
+        return self._knots.score(lambda some: hazards(rows[some]), record)
+
+    def _score_rows(self, X: Any, y: Any, sample_weight: Any) -> tuple[Array, Record]:
+        """Give the log-likelihoods from raw inputs, for an outcome that is more than a record."""
+        record = self._read(y, sample_weight)
+        return self._log_likelihoods(rows_for(self, X, record), record), record
+
+    # Likelihoods. A model with an AIC names its kind, and calls `store_likelihood` in `fit`.
+
+    n_parameters_: float
+    _sample_size: float
+    _fingerprint: Fingerprint
+    _trouble = ""  # why the fit did not converge
+
+    def _likelihood_kind(self) -> str | None:
+        """Name the likelihood behind `aic_`; only those of one kind compare. None: no AIC."""
+        return None
+
+    def _criterion_terms(self, rows: Array, record: Record) -> tuple[float, float]:
+        """Give that likelihood on some rows, and their sample size."""
+        return float(record.weight @ self._log_likelihoods(rows, record)), record.total_weight
+
+    def _contains(self, other: Any) -> bool:
+        """Whether a model with the same kind of likelihood has a form that this one can take."""
+        return True
+
+
+class SmoothHooks:
+    """What an estimator with a hazard rate and a density adds."""
+
+    def _hazard(self, rows: Array, times: Array) -> Array:
+        raise NotImplementedError
+
+    def _density(self, rows: Array, times: Array) -> Array:
+        raise NotImplementedError
+
+
+class OneSampleHooks:
+    """What an estimator without covariates adds."""
+
+    unique_times_: Array
+    _counts: Counts
+    _curve: Curve  # of the nonparametric estimators only
+
+    def _summary_times(self) -> Array:
+        return self.unique_times_
+
+    def _more_columns(self, times: Array, height: Array, error: Array) -> dict[str, Array]:
+        """Give the columns of `summary` that follow the limits."""
+        return self._counts.at(times)
+
+
+class RegressionHooks:
+    """What an estimator with coefficients adds."""
+
+    _design: Design
+    _ratio_name: str | None = "hazard_ratio"  # what exp(coef) is; None if coefficients add
+
+    def _names(self) -> list[str]:
+        """Name the coefficients."""
+        return feature_names(self)
+
+    def _check_record(self, record: Record) -> None:
+        """Refuse an outcome that the method cannot take."""
+
+    def _centre_weights(self, X: Array, record: Record) -> Array:
+        """Weigh the rows in the average training row."""
+        return record.weight * record.informative
+
+    def _objective(self, rows: Array, record: Record) -> tuple[Objective, Array]:
+        """Give the fitted model's likelihood on some data, and the fitted point."""
+        raise ValueError(f"{type(self).__name__} has no likelihood: use wald_test.")

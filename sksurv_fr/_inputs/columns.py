@@ -1,0 +1,120 @@
+"""Read one column of user data."""
+
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from . import Array
+from .errors import name_rows, refuse, same_length
+
+_SECONDS = {
+    "seconds": 1.0,
+    "minutes": 60.0,
+    "hours": 3600.0,
+    "days": 86400.0,
+    "weeks": 7 * 86400.0,
+    "months": 365.25 / 12 * 86400.0,
+    "years": 365.25 * 86400.0,
+}
+_NUMBERS = {"integer", "floating", "mixed-integer-float", "decimal", "empty"}
+_STATUS = {"right": 0, "exact": 1, "left": 2, 0: 0, 1: 1, 2: 2}
+
+
+def as_series(values: Any, field: str) -> pd.Series:
+    """Wrap a one-dimensional input, keeping its pandas type and leaving its index behind."""
+    if isinstance(values, pd.Series):
+        return values.reset_index(drop=True)
+    if not isinstance(values, list | tuple | pd.Index | pd.api.extensions.ExtensionArray):
+        values = np.asarray(values)
+    if np.ndim(values) != 1:
+        raise ValueError(
+            f"`{field}` must be one-dimensional, one value a row; got shape {np.shape(values)}."
+        )
+    return pd.Series(values, copy=False)
+
+
+def as_numbers(values: Any, field: str, unit: str | None = None) -> Array:
+    """Read numbers or timedeltas as floats, with NaN where a value is missing."""
+    if unit is not None and unit not in _SECONDS:
+        raise ValueError(f"`unit` must be one of {', '.join(_SECONDS)}; got {unit!r}.")
+    if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "fiu":
+        return np.ascontiguousarray(values, dtype=float)
+    series = as_series(values, field)
+    if isinstance(series.dtype, pd.CategoricalDtype):
+        series = series.astype(object)
+    kind = pd.api.types.infer_dtype(series, skipna=True)
+    if kind.startswith("timedelta"):
+        if unit is None:
+            raise ValueError(
+                f"`{field}` holds timedeltas, which need a unit: pass unit='days' (or another) "
+                "to the builder in sksurv_fr.outcome."
+            )
+        one_unit = timedelta(seconds=_SECONDS[unit])
+        return (pd.to_timedelta(series) / one_unit).to_numpy(dtype=float, na_value=np.nan)
+    if kind.startswith("date"):
+        raise ValueError(f"`{field}` holds dates, not durations: use outcome.from_dates.")
+    if kind not in _NUMBERS and not series.isna().all():
+        raise ValueError(_not_numbers(series, field, kind))
+    return series.to_numpy(dtype=float, na_value=np.nan)
+
+
+def _not_numbers(series: pd.Series, field: str, kind: str) -> str:
+    text = series.map(lambda value: isinstance(value, str)).to_numpy(dtype=bool)
+    if not text.any():
+        return f"`{field}` must hold numbers, not {kind} values. Are the arguments in order?"
+    unreadable = text & pd.to_numeric(series, errors="coerce").isna().to_numpy()
+    bad = np.flatnonzero(unreadable if unreadable.any() else text)
+    example = series.iloc[bad[0]]
+    remedy = (
+        "A decimal comma is the likely cause: read the file with decimal=','."
+        if "," in example
+        else "Convert it with pandas.to_numeric."
+    )
+    return f"`{field}` holds text such as {str(example)!r} at {name_rows(bad)}. {remedy}"
+
+
+def _distinct(series: pd.Series) -> str:
+    values = series.drop_duplicates().tolist()
+    return ", ".join(repr(value) for value in values[:8]) + (", ..." if len(values) > 8 else "")
+
+
+def as_flags(values: Any, field: str) -> Array:
+    """Read True/False or 1/0, and nothing else."""
+    if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind == "b":
+        return np.ascontiguousarray(values)
+    series = as_series(values, field)
+    valid = series.astype(object).isin([0, 1]).to_numpy(dtype=bool)
+    if not valid.all():
+        odd = series[~valid].dropna().tolist()
+        refuse(
+            ~valid,
+            f"`{field}` has the values {_distinct(series)}, and is not True/False or 1/0",
+            "Settle any missing value, then say which value means yes by a comparison, "
+            f"such as `{field} == {(odd[0] if odd else 1)!r}`.",
+        )
+    return series.to_numpy(dtype=bool)
+
+
+def as_status(values: Any, field: str) -> Array:
+    """Read 0 or "right", 1 or "exact", 2 or "left"."""
+    series = as_series(values, field).astype(object)
+    codes = series.map(_STATUS.get)
+    refuse(
+        codes.isna().to_numpy(),
+        f"`{field}` has the values {_distinct(series)}, and is not a known status",
+        "Write 1 or 'exact', 0 or 'right' (right-censored), 2 or 'left' (left-censored).",
+    )
+    return codes.to_numpy(dtype=np.int8)
+
+
+def pack(**fields: Array | None) -> Array:
+    """Join columns of one length into a structured array, skipping those that are None."""
+    given = {name: column for name, column in fields.items() if column is not None}
+    same_length(**given)
+    length = len(next(iter(given.values())))
+    y = np.empty(length, dtype=[(name, column.dtype) for name, column in given.items()])
+    for name, column in given.items():
+        y[name] = column
+    return y

@@ -1,0 +1,62 @@
+"""Number the labels of groups, strata and clusters."""
+
+from typing import Any, Protocol
+
+import numpy as np
+import pandas as pd
+
+from . import Array
+from .columns import as_series
+from .errors import refuse
+
+
+class KeptRows(Protocol):
+    """The rows that count, among those that the user gave."""
+
+    def align(self, values: Any, name: str) -> Any: ...
+
+    def refuse(self, bad: Any, problem: str, remedy: str) -> None: ...
+
+
+def _factorize(labels: pd.Series) -> tuple[Array, Any]:
+    values = labels.to_numpy() if isinstance(labels.dtype, np.dtype) else np.empty(0, dtype=object)
+    if values.dtype.kind in "biuf" and values.min() >= 0 and values.max() < 256:
+        small = values.astype(np.intp)
+        if np.array_equal(small, values):  # the usual 0, 1, 2, ...: no need to hash
+            seen = np.bincount(small) > 0
+            codes = small if seen.all() else (np.cumsum(seen) - 1)[small]
+            return codes, np.flatnonzero(seen).astype(values.dtype)
+    return pd.factorize(labels, sort=True)
+
+
+def encode_labels(values: Any, record: KeptRows, name: str) -> tuple[Array, Array]:
+    """Number the labels of groups, strata or clusters in sorted order, for the kept rows.
+
+    A table of several columns gives one label for each combination.
+    """
+    if getattr(values, "ndim", 1) == 2:
+        table = pd.DataFrame(values)
+        columns = [encode_labels(table.iloc[:, j], record, name) for j in range(table.shape[1])]
+        if len(columns) == 1:
+            return columns[0]
+        seen, codes = np.unique([code for code, _ in columns], axis=1, return_inverse=True)
+        parts = [labels[code] for (_, labels), code in zip(columns, seen, strict=True)]
+        return codes.ravel(), pd.MultiIndex.from_arrays(parts).to_numpy()
+    codes, labels = _factorize(record.align(as_series(values, name), name))
+    record.refuse(codes < 0, f"`{name}` is missing", "Give those rows a label, or remove them.")
+    return codes, np.asarray(labels)
+
+
+def labels_of(frame: pd.DataFrame, positions: list[int], known: Array, argument: str) -> Array:
+    """Give each row's position among the labels seen in `fit`."""
+    table = frame.iloc[:, positions]
+    labels = table.iloc[:, 0] if len(positions) == 1 else pd.MultiIndex.from_frame(table)
+    codes = pd.Index(list(known)).get_indexer(labels)
+    if (codes < 0).any():
+        unseen = labels.to_numpy()[codes < 0][:1].tolist()[0]
+        refuse(
+            codes < 0,
+            f"`{argument}` has a value that was not seen in fit, {unseen!r},",
+            "In cross-validation, stratify the folds on that column.",
+        )
+    return codes

@@ -1,0 +1,135 @@
+"""Check `X`, and find its columns by name or position."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from sklearn.utils.validation import check_array, validate_data
+
+from . import Array
+from .errors import refuse
+
+_MOST_DENSE_CELLS = 10**9
+
+
+def count_rows(X: Any) -> int:
+    return (
+        int(X.shape[0])
+        if hasattr(X, "shape")
+        else len(X if hasattr(X, "__len__") else np.asarray(X))
+    )
+
+
+def as_frame(X: Any) -> pd.DataFrame:
+    """View any table as a pandas frame, each column keeping its type."""
+    if isinstance(X, pd.DataFrame):
+        return X
+    if hasattr(X, "columns"):
+        return pd.DataFrame({name: np.asarray(X[name]) for name in X.columns})
+    values = _densify(X) if sparse.issparse(X) else X
+    table = check_array(
+        values, dtype=object if isinstance(X, list) else None, ensure_all_finite=False
+    )
+    return pd.DataFrame(table).infer_objects()
+
+
+def _densify(X: Any) -> Array:
+    if X.shape[0] * X.shape[1] > _MOST_DENSE_CELLS:
+        raise ValueError(
+            f"A sparse X is made dense, and shape {X.shape} is over the limit of a billion cells. "
+            "Encode rare categories together, or use SurvivalTargetEncoder."
+        )
+    return X.toarray()
+
+
+def _refuse_text(frame: pd.DataFrame) -> None:
+    for position, dtype in enumerate(frame.dtypes):
+        if dtype.kind in "biufc":
+            continue
+        kind = pd.api.types.infer_dtype(frame.iloc[:, position].astype(object), skipna=True)
+        name = frame.columns[position]
+        if kind.startswith(("date", "time")):
+            raise ValueError(f"Column {name!r} of X holds dates or durations: make it a number.")
+        if kind == "string" or (
+            kind.startswith("mixed") and frame.iloc[:, position].map(type).eq(str).any()
+        ):
+            raise ValueError(
+                f"Column {name!r} of X holds text. Encode it first, with "
+                "sklearn.preprocessing.OneHotEncoder(drop='first') in a ColumnTransformer."
+            )
+
+
+def as_matrix(X: Any, names: Any = None) -> Array:
+    """Give `X` as a dense matrix of finite floats."""
+    if sparse.issparse(X):
+        X = _densify(X)
+    elif hasattr(X, "columns"):
+        X = as_frame(X)
+        _refuse_text(X)
+        names = X.columns
+        if len(X) and not any(dtype.kind == "c" for dtype in X.dtypes):
+            X = X.to_numpy(dtype=float, na_value=np.nan)
+    elif np.asarray(X).dtype.kind in "OUS" and np.asarray(X).ndim == 2:
+        _refuse_text(as_frame(X))
+    matrix = check_array(
+        X, dtype=float, ensure_all_finite=False, ensure_min_features=int(names is None)
+    )
+    with np.errstate(all="ignore"):
+        suspect = not np.isfinite(matrix.sum())
+    if suspect:
+        bad = ~np.isfinite(matrix)
+        column = int(bad.any(axis=0).argmax())
+        refuse(
+            bad[:, column],
+            f"Column {column if names is None else names[column]!r} of X is NaN or infinite",
+            "Fill it in first, with sklearn.impute.SimpleImputer for instance.",
+        )
+    return matrix
+
+
+def check_columns(estimator: Any, X: Any, *, reset: bool) -> None:
+    """Record the number and names of the columns, or compare them with those seen in `fit`."""
+    if X is None:
+        raise ValueError(
+            f"{type(estimator).__name__} needs covariates, but X is None. Without covariates use "
+            "KaplanMeier, Turnbull or ParametricSurvival."
+        )
+    if len(X.shape if hasattr(X, "shape") else np.asarray(X).shape) != 2:
+        raise ValueError(
+            "X must be a table with one column a covariate. Reshape your data: "
+            "frame[['name']] or array.reshape(-1, 1) for a single covariate."
+        )
+    validate_data(estimator, X, reset=reset, skip_check_array=True)
+
+
+def feature_names(estimator: Any) -> list[str]:
+    default = [f"x{position}" for position in range(estimator.n_features_in_)]
+    return list(getattr(estimator, "feature_names_in_", default))
+
+
+def find_columns(wanted: Any, names: list[str], argument: str) -> list[int]:
+    """Give the positions of columns asked for by name or position, one or several."""
+    positions = []
+    for column in [wanted] if np.ndim(wanted) == 0 else wanted:
+        if isinstance(column, int | np.integer) and -len(names) <= column < len(names):
+            positions.append(int(column) % len(names))
+        elif column in names:
+            positions.append(names.index(column))
+        else:
+            raise ValueError(
+                f"`{argument}` must give names or positions of columns; {column!r} is not among "
+                f"{names[:20]}."
+            )
+    return list(dict.fromkeys(positions))
+
+
+def take_rows(table: Any, rows: Array) -> Any:
+    """Select rows by position, keeping the kind of table."""
+    if table is None or isinstance(table, list):
+        return table and [table[row] for row in rows]
+    if hasattr(table, "iloc"):
+        return table.iloc[rows]
+    if sparse.issparse(table):
+        return table.tocsr()[rows]
+    return table[rows] if hasattr(table, "columns") else np.asarray(table)[rows]

@@ -1,0 +1,7 @@
+"""General numerics, which know nothing of survival."""
+
+from typing import Any, TypeAlias
+
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]

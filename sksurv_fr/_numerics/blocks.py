@@ -1,0 +1,49 @@
+"""Walk rows in blocks, so that temporaries stay small and in cache."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from . import Array
+
+_CELLS = 2**17
+
+
+def row_blocks(n_rows: int, width: int = 1, *, at_least: int = 1) -> Iterator[slice]:
+    size = max(at_least, _CELLS // max(width, 1))
+    return (slice(start, start + size) for start in range(0, n_rows, size))
+
+
+def weighted_gram(X: Array, weight: Array, other: Array | None = None) -> Array:
+    """Give X' diag(weight) X, or X' diag(weight) `other`."""
+    other = X if other is None else other
+    gram = np.zeros((X.shape[1], other.shape[1]))
+    for block in row_blocks(len(X), min(X.shape[1], 64)):
+        gram += (X[block].T * weight[block]) @ other[block]
+    return gram
+
+
+def map_smooth(function: Callable[[Array], Array], x: Array, cost: int) -> Array:
+    """Apply a smooth positive function, each value of which takes `cost` cells, to many points.
+
+    Where that is cheaper, a spline stands in, refined until it is right to about 1e-9.
+    """
+
+    def directly(points: Array) -> Array:
+        return np.concatenate([function(points[block]) for block in row_blocks(len(points), cost)])
+
+    points, inverse = np.unique(x, return_inverse=True)
+    n_nodes = 257
+    while 2 * n_nodes < len(points):
+        nodes = np.linspace(points[0], points[-1], n_nodes)
+        with np.errstate(divide="ignore"):
+            values = np.log(directly(nodes))
+        if np.isposinf(values).all():
+            return np.full(len(x), np.inf)
+        if not np.isfinite(values).all():
+            break
+        if np.abs(CubicSpline(nodes[::2], values[::2])(nodes) - values).max() < 1e-8:
+            return np.exp(CubicSpline(nodes, values)(x))
+        n_nodes = 2 * n_nodes - 1
+    return directly(points)[inverse]

@@ -1,0 +1,54 @@
+"""The elastic net, and the quadratic problem that it adds to each Newton step."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import Array
+
+
+@dataclass(frozen=True)
+class Penalty:
+    """sum(lasso * |b|) + sum(ridge * b**2) / 2, on the solver's own coordinates."""
+
+    lasso: Array
+    ridge: Array
+
+    @classmethod
+    def none(cls, n: int) -> "Penalty":
+        return cls(np.zeros(n), np.zeros(n))
+
+    def extend(self, n_unpenalised: int) -> "Penalty":
+        zeros = np.zeros(n_unpenalised)
+        return Penalty(np.append(self.lasso, zeros), np.append(self.ridge, zeros))
+
+    def __call__(self, point: Array) -> float:
+        return float(self.lasso @ np.abs(point) + self.ridge @ point**2 / 2)
+
+    def active(self, point: Array) -> Array:
+        """Mark the coordinates that the lasso does not hold at zero."""
+        return (point != 0) | (self.lasso == 0)
+
+
+def lasso_step(curvature: Array, gradient: Array, point: Array, lasso: Array) -> Array:
+    """Maximise a quadratic model minus the lasso term exactly, by an active set."""
+    x, sign = point.copy(), np.sign(point)
+    linear = gradient + curvature @ point
+    free = (x != 0) | (lasso == 0)
+    for _ in range(20 * len(x) + 20):
+        target = np.zeros(len(x))
+        target[free] = np.linalg.solve(curvature[np.ix_(free, free)], (linear - lasso * sign)[free])
+        crossing = np.flatnonzero((lasso > 0) & (target * sign < 0))
+        if len(crossing):
+            reach = x[crossing] / (x - target)[crossing]
+            first = crossing[reach.argmin()]
+            x += reach.min() * (target - x)
+            x[first], sign[first], free[first] = 0.0, 0.0, False
+            continue
+        x, slope = target, linear - curvature @ target
+        excess = np.where(free, 0.0, np.abs(slope) - lasso * (1 + 1e-9))
+        if excess.max() <= 0:
+            break
+        worst = excess.argmax()
+        free[worst], sign[worst] = True, np.sign(slope[worst])
+    return x - point

@@ -1,0 +1,68 @@
+"""Small array operations that the counting code is written in."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from . import Array
+
+
+def sum_by(slot: Array, n_slots: int, weight: Array, X: Array | None = None) -> Array:
+    """Sum the weights, or the weighted rows of `X`, that fall in each slot."""
+    if X is None:
+        return np.bincount(slot, weight, n_slots).astype(float, copy=False)
+    scatter = sparse.csc_array((weight, slot, np.arange(len(slot) + 1)), (n_slots, len(slot)))
+    return scatter @ X
+
+
+def max_by(slot: Array, n_slots: int, values: Array) -> Array:
+    """Give the largest value in each slot; minus infinity in an empty one."""
+    if n_slots == 1:
+        return np.array([values.max(initial=-np.inf)])
+    largest = np.full(n_slots, -np.inf)
+    np.maximum.at(largest, slot, values)
+    return largest
+
+
+def ratio(numerator: Any, denominator: Any) -> Array:
+    """Divide, with zero where the denominator is not positive: an empty risk set adds nothing."""
+    shape = np.broadcast_shapes(np.shape(numerator), np.shape(denominator))
+    return np.divide(numerator, denominator, out=np.zeros(shape), where=denominator > 0)
+
+
+def running_total(values: Array) -> Array:
+    """Give cumulative sums along the first axis, with a leading zero."""
+    total = np.zeros((len(values) + 1, *values.shape[1:]))
+    np.cumsum(values, axis=0, out=total[1:])
+    return total
+
+
+def from_here_on(values: Array, axis: int = 0) -> Array:
+    """Sum each entry with all those after it."""
+    return np.flip(np.cumsum(np.flip(values, axis), axis), axis)
+
+
+def running_count(marked: Array) -> Array:
+    """Count the marks before each position, and in all: where a position lands among the marked."""
+    count = np.zeros(len(marked) + 1, dtype=np.intp)
+    np.cumsum(marked, out=count[1:])
+    return count
+
+
+def dot(a: Array, b: Array) -> float:
+    """Multiply two long vectors without BLAS, whose threads would spin and slow what follows."""
+    return float(np.einsum("i,i", a, b))
+
+
+def weighted_quantiles(ordered: Array, weight: Array, shares: Array) -> Array:
+    """Give quantiles of sorted values, the same whether rows are weighted or repeated."""
+    total = np.cumsum(weight)
+    return ordered.take(np.searchsorted(total, (shares - 1e-10) * total[-1]), mode="clip")
+
+
+def rows_by_code(codes: Array) -> list[tuple[int, Array]]:
+    """Split row positions by their code."""
+    order = np.argsort(codes, kind="stable")
+    parts = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
+    return [(int(codes[part[0]]), part) for part in parts if len(part)]
