@@ -16,24 +16,15 @@ from .compare import (
 )
 from .compose import ByGroup, SurvivalPipeline, make_survival_pipeline, predict_survival_function
 from .metrics import (
-    auc_scorer,
     brier_score,
     calibration_table,
     concordance_index,
-    concordance_scorer,
     integrated_brier_score,
-    log_likelihood_scorer,
     make_survival_scorer,
-    neg_aic_scorer,
-    neg_bic_scorer,
-    neg_brier_scorer,
-    neg_calibration_scorer,
-    neg_integrated_brier_scorer,
-    partial_likelihood_scorer,
     time_dependent_auc,
     uno_concordance_index,
-    uno_concordance_scorer,
 )
+from .metrics._scorers import ready_scorer as __getattr__  # noqa: F401
 from .model_selection import InformationCriterionSearch, StratifiedSurvivalKFold
 from .nonparametric import (
     BivariateKaplanMeier,

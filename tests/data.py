@@ -28,8 +28,12 @@ def split(frame):
     )
 
 
+def raw(name):
+    return pd.read_csv(REFERENCE / "data" / f"{name}.csv")
+
+
 def load(name):
-    return split(pd.read_csv(REFERENCE / "data" / f"{name}.csv"))
+    return split(raw(name))
 
 
 def column(values):

@@ -26,8 +26,11 @@ def two_arms(rng, gap, ratio):
 def logrank(rng, *setting):
     y = two_arms(rng, *setting)
     return {
-        variance: sf.generalized_logrank_test(y, ARM, variance=variance, n_imputations=50).pvalue
+        variance + suffix: sf.generalized_logrank_test(
+            y, ARM, estimator=estimator, variance=variance, n_imputations=50
+        ).pvalue
         <= 0.05
+        for estimator, suffix in {"turnbull": "", "leroy-trinquart": ", L-T"}.items()
         for variance in ("zhao-sun", "huang-lee-yu", "permutation")
     }
 

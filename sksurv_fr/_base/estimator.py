@@ -12,8 +12,9 @@ from .._core.criteria import information_criterion
 from .._core.limits import normal_quantile
 from .._inputs import Array
 from .._inputs.arguments import check_choice, check_horizon, check_times
+from .._numerics.blocks import on_grid
 from ..distributions._base import hazard_at_quantile
-from .helpers import fitted_rows, on_grid, rows_for
+from .helpers import fitted_rows, refuse_times_as_x, rows_for
 from .lazy import curves
 from .protocol import Hooks, SmoothHooks
 from .stored import Stored
@@ -72,7 +73,8 @@ class SurvivalEstimator(Hooks, Stored, BaseEstimator):
 
     def predict(self, X: Any) -> Array:
         """Predict a risk score for each row: higher means an earlier event."""
-        return self._risk(fitted_rows(self, X))
+        check_is_fitted(self)
+        return self._risk(self._ranking_rows(X))
 
     def predict_quantile(self, X: Any, q: ArrayLike) -> Array:
         """Predict the first time at which S(t) <= 1 - q; infinite if there is none.
@@ -101,6 +103,8 @@ class SurvivalEstimator(Hooks, Stored, BaseEstimator):
 
         Without a horizon it is infinite wherever the curve does not reach zero.
         """
+        if horizon is None:
+            refuse_times_as_x(self, X, "predict_mean(None, horizon=...)")
         rows = fitted_rows(self, X)
         return self._mean(rows, check_horizon(horizon)) + np.zeros(len(rows))
 
@@ -168,7 +172,7 @@ class SurvivalEstimator(Hooks, Stored, BaseEstimator):
                 "by the cross-validated default score."
             )
         record = self._read(y, sample_weight)
-        value, size = self._criterion_terms(rows_for(self, X, record), record)
+        value, size = self._criterion_terms(rows_for(self, X, record, ranking=True), record)
         n = self._sample_size
         return -information_criterion(criterion, value, self.n_parameters_, n, size / n)
 

@@ -21,6 +21,16 @@ def forwarded(name: str) -> Any:
     return available_if(lambda self: hasattr(template(self), name))(method)
 
 
+def _report(name: str) -> Any:
+    def method(self: Any, *args: Any, **kwargs: Any) -> Any:
+        check_is_fitted(self)
+        return getattr(unwrap(self)[0], name)(*args, **kwargs)
+
+    method.__name__ = method.__qualname__ = name
+    method.__doc__ = f"Call `{name}` of the final estimator."
+    return available_if(lambda self: hasattr(template(self), name))(method)
+
+
 def _attribute(name: str) -> property:
     return property(lambda self: getattr(template(self), name), doc="That of the final estimator.")
 
@@ -40,6 +50,14 @@ class ForwardsSurvivalMethods:
     predict_interval = forwarded("predict_interval")
     score_samples = forwarded("score_samples")
     residuals = forwarded("residuals")
+    baseline = _report("baseline")
+    confidence_band = _report("confidence_band")
+    cumulative_coef = _report("cumulative_coef")
+    cumulative_coef_interval = _report("cumulative_coef_interval")
+    cumulative_coef_variance = _report("cumulative_coef_variance")
+    global_tests = _report("global_tests")
+    params_summary = _report("params_summary")
+    restricted_mean = _report("restricted_mean")
 
     aic_ = _attribute("aic_")
     bic_ = _attribute("bic_")

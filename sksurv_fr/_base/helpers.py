@@ -1,17 +1,20 @@
 """Call an estimator's hooks."""
 
 from collections.abc import Callable
-from typing import Any
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
+from sklearn.utils import get_tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._core.criteria import information_criterion
 from .._inputs import Array
-from .._numerics.blocks import row_blocks
+from .._inputs.tables import count_rows, take_rows
+from .._numerics.blocks import row_blocks, row_by_row
 from ..outcome._record import Record
 
-Hook = Callable[[Array, Array], Array]
+Fit = TypeVar("Fit", bound=Callable[..., Any])
 
 
 def fitted_rows(model: Any, X: Any) -> Array:
@@ -19,28 +22,38 @@ def fitted_rows(model: Any, X: Any) -> Array:
     return model._rows(X)
 
 
-def rows_for(model: Any, X: Any, record: Record) -> Array:
+def rows_for(model: Any, X: Any, record: Record, *, ranking: bool = False) -> Array:
     """Give the lines of `X` that belong to the kept rows of an outcome."""
-    rows = fitted_rows(model, X)
+    check_is_fitted(model)
+    read = model._ranking_rows if ranking else model._rows
+    try:
+        rows = read(X)
+    except ValueError as error:
+        if record.kept is None or X is None or count_rows(X) != record.n_given:
+            raise
+        try:  # a row of weight zero may have a label that the fit never saw
+            return read(take_rows(X, record.kept))
+        except ValueError:
+            raise error from None
     return np.empty((len(record), 0)) if X is None else record.align(rows, "X")
 
 
-def on_grid(hook: Hook, rows: Array, times: Array) -> Array:
-    """Evaluate a hook for every row at every time, in blocks."""
+def refuse_times_as_x(model: Any, X: Any, call: str) -> None:
+    """Catch times passed first to a model that ignores `X`, which would take them for rows."""
+    if X is None or not get_tags(model).no_validation or hasattr(X, "columns"):
+        return
+    if np.ndim(X) <= 1 and np.asarray(X).dtype.kind in "iuf":
+        raise ValueError(
+            f"The first argument is X, which {type(model).__name__} ignores, but this looks like "
+            f"times. Write {call}, or pass a table to get one answer a row."
+        )
+
+
+def since_on_grid(model: Any, rows: Array, start: Array, times: Array) -> Array:
+    """Give the hazard that each row accumulates from its own `start` to every time, in blocks."""
     values = np.empty((len(rows), len(times)))
-    if not rows.shape[1]:
-        values[:] = hook(rows[:1], times[None, :])
-    elif len(times):
-        for block in row_blocks(len(rows), len(times)):
-            values[block] = hook(rows[block], times[None, :])
-    return values
-
-
-def row_by_row(hook: Hook, rows: Array, times: Array) -> Array:
-    """Evaluate a hook for each row at its own line of times, in blocks."""
-    values = np.empty(times.shape)
-    for block in row_blocks(*times.shape):
-        values[block] = hook(rows[block], times[block])
+    for block in row_blocks(len(rows) * bool(len(times)), len(times)):
+        values[block] = model._hazard_since(rows[block], start[block], times[None, :])
     return values
 
 
@@ -55,3 +68,22 @@ def store_likelihood(model: Any, value: float, n_parameters: float, size: float)
     model.log_likelihood_, model.n_parameters_, model._sample_size = value, n_parameters, size
     model.aic_ = information_criterion("aic", value, n_parameters, size)
     model.bic_ = information_criterion("bic", value, n_parameters, size)
+
+
+def forgetting(fit: Fit) -> Fit:
+    """Decorate `fit` so that it leaves nothing of an earlier fit, nor half of one that fails."""
+
+    def forget(model: Any) -> None:
+        for name in [name for name in vars(model) if name.endswith("_") and name[0] != "_"]:
+            delattr(model, name)
+
+    @wraps(fit)
+    def fit_afresh(self: Any, *args: Any, **kwargs: Any) -> Any:
+        forget(self)
+        try:
+            return fit(self, *args, **kwargs)
+        except BaseException:
+            forget(self)
+            raise
+
+    return cast(Fit, fit_afresh)

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from .._inputs import Array
 from .._inputs.arguments import check_times
 from .._inputs.errors import refuse, same_length
-from .helpers import fitted_rows, on_grid, row_by_row
+from .._numerics.blocks import on_grid, row_by_row
+from .helpers import fitted_rows, refuse_times_as_x, since_on_grid
 
 Evaluate = Callable[[Array, Array], Array]
 
@@ -59,9 +60,10 @@ class LazyCurves(Sequence[Any]):
 def _evaluate(model: Any, what: str, rows: Array, given: Array, some: Array, times: Array) -> Array:
     """Evaluate one kind of curve; `given` is the time and cumulative hazard conditioned on."""
     if what in ("survival", "cumulative_hazard"):
-        values = on_grid(model._cumulative_hazard, rows[some], times)
         if len(given):
-            np.maximum(values - given[some, 1:], 0.0, out=values)
+            values = since_on_grid(model, rows[some], given[some, :1], times)
+        else:
+            values = on_grid(model._cumulative_hazard, rows[some], times)
         return np.exp(np.negative(values, out=values), out=values) if what == "survival" else values
     values = on_grid(getattr(model, f"_{what}"), rows[some], times)
     if len(given):
@@ -93,6 +95,8 @@ def curves(
     model: Any, what: str, X: Any, times: Any, return_array: bool, conditional_on: Any
 ) -> Any:
     """Give one kind of curve for each row: at some times, or lazily."""
+    if times is None:
+        refuse_times_as_x(model, X, f"predict_{what}_function(None, times=[...])")
     rows = fitted_rows(model, X)
     if X is None and np.ndim(conditional_on):
         rows = np.empty((len(conditional_on), 0))

@@ -11,9 +11,10 @@ from sklearn.utils import Tags
 from .._core.limits import normal_quantile
 from .._inputs.arguments import check_times
 from .._inputs.tables import count_rows
+from .._numerics.blocks import on_grid
 from ..outcome._record import Record
 from .estimator import SurvivalEstimator
-from .helpers import fitted_rows, on_grid
+from .helpers import fitted_rows
 from .protocol import OneSampleHooks
 
 

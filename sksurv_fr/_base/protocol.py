@@ -17,9 +17,10 @@ from .._core.risk_sets import Counts
 from .._core.smoothing import Knots
 from .._inputs import Array
 from .._inputs.tables import count_rows, feature_names
+from .._numerics.blocks import on_grid
 from .._numerics.newton import Objective
 from ..outcome._record import Record, read_outcome
-from .helpers import on_grid, rows_for
+from .helpers import rows_for
 
 
 class Hooks:
@@ -49,6 +50,16 @@ class Hooks:
 
     def _risk(self, rows: Array) -> Array:
         return np.zeros(len(rows))
+
+    def _ranking_rows(self, X: Any) -> Array:
+        """Give rows for the uses that need no baseline, and so take new strata."""
+        return self._rows(X)
+
+    def _hazard_since(self, rows: Array, start: Array, times: Array) -> Array:
+        """Give the hazard accumulated from one time a row on; zero before it."""
+        with np.errstate(invalid="ignore"):
+            since = self._cumulative_hazard(rows, times) - self._cumulative_hazard(rows, start)
+        return np.maximum(since, 0.0)
 
     def _strata_of(self, X: Any) -> Any:
         """Give the labels within which alone `predict` ranks rows; None if it ranks them all."""
@@ -139,6 +150,7 @@ class RegressionHooks:
     """What an estimator with coefficients adds."""
 
     _design: Design
+    _estimate: tuple[Array, Array]  # the coefficients and their covariance, as the solver sees them
     _ratio_name: str | None = "hazard_ratio"  # what exp(coef) is; None if coefficients add
 
     def _names(self) -> list[str]:

@@ -14,14 +14,17 @@ from .._core.limits import wald_table
 from .._inputs import Array
 from .._inputs.arguments import check_number
 from .._inputs.tables import as_matrix, check_columns
+from .._numerics.blocks import on_grid
+from .._numerics.inference import chi_square
 from .._numerics.newton import Optimum
 from ..outcome._record import Record
 from .estimator import SurvivalEstimator
-from .helpers import on_grid
 from .protocol import RegressionHooks
 
 
-def warn_if_unconverged(optimum: Optimum, names: list[str], n_columns: int) -> str:
+def warn_if_unconverged(
+    optimum: Optimum, names: list[str], n_columns: int, *, overfitted: bool = False
+) -> str:
     """Warn of, and return, what kept a fit from converging; the first names are covariates."""
     if optimum.converged:
         return ""
@@ -29,6 +32,11 @@ def warn_if_unconverged(optimum: Optimum, names: list[str], n_columns: int) -> s
     if not optimum.loose:
         message = (
             "The solver stopped short of the maximum: raise `max_iter` or use solver='newton'."
+        )
+    elif overfitted:
+        message = (
+            "The likelihood has no finite optimum: the penalty is too weak to keep so many columns "
+            "from fitting every event exactly. Raise `alpha`."
         )
     elif optimum.exhausted:
         message = (
@@ -45,8 +53,14 @@ def warn_if_unconverged(optimum: Optimum, names: list[str], n_columns: int) -> s
             f"The likelihood has no finite optimum in {loose}: it is highest on the boundary of "
             "the family, or the data cannot determine it. Use a smaller family."
         )
-    warnings.warn(message, ConvergenceWarning, stacklevel=4)
+    warnings.warn(message, ConvergenceWarning, stacklevel=5)
     return message
+
+
+def wald(model: Any, columns: Any) -> tuple[float, float, int]:
+    """Test that the coefficients of some columns, by position, are zero."""
+    (coef, covariance), along = model._estimate, model._design.constraints(columns)
+    return chi_square(coef @ along, along.T @ covariance @ along)
 
 
 class Regressor(RegressionHooks, RegressorMixin, SurvivalEstimator):
@@ -57,6 +71,12 @@ class Regressor(RegressionHooks, RegressorMixin, SurvivalEstimator):
     covariance_: Array
 
     score = SurvivalEstimator.score  # not the mixin's R squared
+
+    @property
+    def penalty(self) -> str | None:
+        """The kind of penalty, in scikit-learn's words; ``SelectFromModel`` reads it."""
+        kinds = {0: "l2", 1: "l1"}
+        return kinds.get(getattr(self, "l1_ratio", 0), "elasticnet") if self.alpha else None
 
     def _matrix(self, X: Any, *, reset: bool = False) -> Array:
         if X is None or reset or hasattr(X, "columns"):
@@ -75,8 +95,6 @@ class Regressor(RegressionHooks, RegressorMixin, SurvivalEstimator):
 
     def _start_fit(self, X: Any, y: Any, sample_weight: Any) -> tuple[Array, Record]:
         """Check the inputs, and find `_design`."""
-        if hasattr(self, "unique_times_"):  # so that a failed refit leaves no half of a model
-            del self.unique_times_
         check_number("alpha", self.alpha)
         check_number("l1_ratio", getattr(self, "l1_ratio", 0), 0, 1)
         matrix = self._matrix(X, reset=True)
@@ -90,7 +108,7 @@ class Regressor(RegressionHooks, RegressorMixin, SurvivalEstimator):
 
     def _set_coefficients(self, coef: Array, covariance: Array) -> None:
         """Store standardised results in the user's units."""
-        self.coef_ = self._design.coefficients(coef)
+        self._estimate, self.coef_ = (coef, covariance), self._design.coefficients(coef)
         self.covariance_ = self._design.covariance(covariance)
 
     def _linear(self, X: Array) -> Array:

@@ -25,6 +25,15 @@ def _from_format_1(state: State) -> None:
             finals = [group[-1] if isinstance(group, Pipeline) else group for group in groups]
             n_strata = sum(hasattr(final, "_baselines") for final in finals) or 1
         state["_fingerprint"] = Fingerprint(np.full(n_strata, np.nan))
+    if "coef_" in state:
+        design = state["_design"]
+        scale = design.scale[design.used]
+        covariance = state["covariance_"][np.ix_(design.used, design.used)] * np.outer(scale, scale)
+        state["_estimate"] = state["coef_"][design.used] * scale, covariance
+    if "_baselines" in state:
+        old = state["_baselines"]
+        centres = np.zeros((len(old.bounds) - 1, old.drift.shape[1]))
+        state["_baselines"] = type(old)(old.bounds, old.curves, old.drift, centres.sum(1), centres)
 
 
 _MIGRATIONS: dict[int, Callable[[State], None]] = {1: _from_format_1}

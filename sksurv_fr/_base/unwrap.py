@@ -64,9 +64,10 @@ def _final_names(model: Any) -> list[str] | None:
     steps = [step for step in model.steps[:-1] if step[1] not in (None, "passthrough")]
     if inner is not None or not steps:
         return inner
-    if not all(hasattr(step, "get_feature_names_out") for _, step in steps):
+    try:
+        return list(Pipeline(steps).get_feature_names_out())
+    except (AttributeError, ValueError):  # some step, at any depth, does not name its columns
         return None
-    return list(Pipeline(steps).get_feature_names_out())
 
 
 def coefficient_names(model: Any) -> list[str]:
@@ -79,12 +80,14 @@ def coefficient_names(model: Any) -> list[str]:
     return [renamed[name] for name in estimator._names()]
 
 
-def weight_argument(model: Any, sample_weight: Any) -> dict[str, Any]:
-    """Give the keyword with which `model.fit` passes weights to its final estimator."""
-    if sample_weight is None:
-        return {}
+def fit_arguments(model: Any, **params: Any) -> dict[str, Any]:
+    """Give the keywords with which `model.fit` passes metadata to its final estimator."""
     prefix = ""
     while isinstance(model, Pipeline) and not get_config()["enable_metadata_routing"]:
         name, model = model.steps[-1]
         prefix += f"{name}__"
-    return {f"{prefix}sample_weight": sample_weight}
+    return {
+        name if "__" in name else prefix + name: value
+        for name, value in params.items()
+        if value is not None
+    }

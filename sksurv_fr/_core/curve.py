@@ -143,5 +143,5 @@ def warn_if_degenerate(curve: Curve, record: Record, remedy: str = _START_LATER)
         warnings.warn(
             f"The curve drops to zero at {curve.zero_from:g}, where the risk set is tiny and then "
             f"empty, although rows enter later. {remedy}",
-            stacklevel=3,
+            stacklevel=4,
         )

@@ -2,23 +2,33 @@
 
 import warnings
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from .._inputs import Array
 from .._numerics.blocks import row_blocks
 from .._numerics.penalty import Penalty
+from .._numerics.sums import weighted_quantiles
 
 _REDUNDANT = 1e-10  # share of a column's variance left unexplained by the columns before it
+_WELL_POSED = 1e-6  # the same share, above which the cross-products keep enough digits
+_ROUNDING, _SINGLE_ROUNDING = 1e-12, 3e-7  # generous relative errors of float64 and float32
+_WILD = 100  # typical spreads: a mean or a deviation so far off comes from outliers
+_TOO_WILD = 1e9
+
+
+def _pivots_above(gram: Array, floor: float) -> bool:
+    try:
+        return bool(np.all(np.diag(np.linalg.cholesky(gram)) ** 2 > floor))
+    except np.linalg.LinAlgError:
+        return False
 
 
 def independent_columns(gram: Array) -> Array:
     """Mark the columns that the earlier ones do not explain; `gram` has a diagonal near one."""
-    try:
-        if np.all(np.diag(np.linalg.cholesky(gram)) ** 2 > _REDUNDANT):
-            return np.ones(len(gram), dtype=bool)
-    except np.linalg.LinAlgError:
-        pass
+    if _pivots_above(gram, _REDUNDANT):
+        return np.ones(len(gram), dtype=bool)
     keep = np.zeros(len(gram), dtype=bool)
     factor = np.zeros_like(gram)
     for j in range(len(gram)):
@@ -28,13 +38,72 @@ def independent_columns(gram: Array) -> Array:
     return keep
 
 
+def _were_single(X: Array) -> Array:
+    """Mark the columns of fractions that fit a float32, and need all of its digits."""
+    with np.errstate(over="ignore"):
+        single = X.astype(np.float32)
+    uses_last_bits = ((single.view(np.int32) & 7 > 0) & (np.round(X) != X)).any(axis=0)
+    return (single == X).all(axis=0) & uses_last_bits
+
+
+def _untangle(root: Array, noise: Array) -> tuple[Array, Array | None]:
+    """Tell redundant columns from merely ill-conditioned ones, given a square root of their Gram.
+
+    A column is redundant if the earlier ones leave of it no more than their rounding `noise`. If
+    they leave a little more, that remainder takes its place: the second result holds its recipe.
+    """
+    n = root.shape[1]
+    keep, basis = np.zeros(n, dtype=bool), np.eye(n)
+    unit, recipes = np.zeros(root.shape), np.zeros((n, n))
+    for j in range(n):
+        rest, recipe = root[:, j], basis[:, j].copy()
+        for _ in range(2):  # once leaves the rounding of the part removed
+            along = rest @ unit[:, :j]
+            rest, recipe = rest - unit[:, :j] @ along, recipe - recipes[:, :j] @ along
+        size = np.linalg.norm(rest)
+        if size > np.abs(recipe) @ noise:
+            keep[j], unit[:, j], recipes[:, j] = True, rest / size, recipe / size
+            if size**2 < _WELL_POSED * (root[:, j] @ root[:, j]):
+                basis[:, j] = recipe / size
+    basis = basis[np.ix_(keep, keep)]
+    return keep, None if np.array_equal(basis, np.eye(len(basis))) else basis
+
+
+def _tame_outliers(X: Array, weight: Array, center: Array, scale: Array) -> tuple[Array, Array]:
+    """Move a centre or a scale that outliers have carried far from the other rows back to them."""
+    sample = X[:: len(X) // 255 + 1]
+    middle = np.median(sample, axis=0)
+    distances = np.sort(np.abs(sample - middle), axis=0)
+    halfway = (len(sample) - 1 + np.sum(distances == 0, axis=0)) // 2  # among those not zero
+    spread = distances[halfway, np.arange(X.shape[1])]
+    center, scale = center.copy(), scale.copy()
+    for j in np.flatnonzero((scale > _WILD * spread) & (spread > 1e-15 * scale)):
+        if scale[j] > _TOO_WILD * spread[j]:
+            farthest = X[np.abs(X[:, j] - middle[j]).argmax(), j]
+            warnings.warn(
+                f"Column {j} of the covariates has a value, {farthest:g}, so far from the rest "
+                "that "
+                "the fit may lose all precision. Is it a code for a missing value?",
+                stacklevel=6,
+            )
+        if abs(center[j] - middle[j]) > _WILD * spread[j]:
+            order = np.argsort(X[:, j])
+            center[j] = weighted_quantiles(X[order, j], weight[order], np.array([0.5]))[0]
+        scale[j] = np.sqrt(scale[j] * spread[j])
+    return center, scale
+
+
 @dataclass(frozen=True)
 class Design:
-    """The standardised columns that a solver sees: `used` gives their positions in `X`."""
+    """The standardised columns that a solver sees: `used` gives their positions in `X`.
+
+    With a `basis`, the solver sees the combinations of them that its columns give.
+    """
 
     center: Array
     scale: Array
     used: Array
+    basis: Array | None = None
 
     @classmethod
     def of(cls, X: Array, weight: Array, *, penalised: bool) -> "Design":
@@ -46,16 +115,24 @@ class Design:
         shift, moments = np.zeros(p), np.zeros(p if penalised else (p, p))
         for block in row_blocks(n, min(p, 64)):
             shift += share[block] @ (X[block] - anchor)
-        center = anchor + shift
+        mean = anchor + shift
         for block in row_blocks(n, min(p, 64)):
-            root = (X[block] - center) * np.sqrt(share[block])[:, None]
+            root = (X[block] - mean) * np.sqrt(share[block])[:, None]
             moments += np.einsum("ij,ij->j", root, root) if penalised else root.T @ root
-        scale = np.sqrt(moments if penalised else np.diag(moments))
-        used = np.flatnonzero(scale > 1e-14 * np.abs(center))
-        if not penalised:
-            gram = moments[np.ix_(used, used)] / np.outer(scale[used], scale[used])
-            used = used[independent_columns(gram)]
-        return cls(center, scale, used)
+        sd = np.sqrt(moments if penalised else np.diag(moments))
+        used = np.flatnonzero(sd > 1e-14 * np.abs(mean))
+        design = cls(*_tame_outliers(X, weight, mean, sd), used)
+        if penalised or _pivots_above(
+            moments[np.ix_(used, used)] / np.outer(sd[used], sd[used]), _WELL_POSED
+        ):
+            return design
+        centred, root = replace(design, center=mean), np.empty((0, len(used)))
+        for block in row_blocks(n, min(p, 64), at_least=p):
+            Z = centred.standardize(X[block]) * np.sqrt(share[block])[:, None]
+            root = np.linalg.qr(np.vstack([root, Z]), mode="r")
+        rounding = np.where(_were_single(X[:: n // 1000 + 1]), _SINGLE_ROUNDING, _ROUNDING)
+        keep, basis = _untangle(root, (rounding * np.hypot(mean, sd))[used] / design.scale[used])
+        return replace(design, used=used[keep], basis=basis)
 
     def penalty(self, strength: float, l1_ratio: float = 0.0) -> Penalty:
         """Penalise the coefficients as they are in the user's units."""
@@ -63,14 +140,23 @@ class Design:
         return Penalty(strength * l1_ratio * inverse, strength * (1 - l1_ratio) * inverse**2)
 
     def keep(self, columns: Array) -> "Design":
-        return replace(self, used=self.used[columns])
+        basis = None if self.basis is None else self.basis[np.ix_(columns, columns)]
+        return replace(self, used=self.used[columns], basis=basis)
+
+    def rescaled(self, factor: Array) -> "Design":
+        """Divide each of the solver's columns by a factor."""
+        if self.basis is not None:
+            return replace(self, basis=self.basis / factor)
+        scale = self.scale.copy()
+        scale[self.used] *= factor
+        return replace(self, scale=scale)
 
     def standardize(self, X: Array) -> Array:
         if len(self.used) < X.shape[1]:
             X = X[:, self.used]
         Z = np.subtract(X, self.center[self.used], order="C")
         Z /= self.scale[self.used]
-        return Z
+        return Z if self.basis is None else Z @ self.basis
 
     def widen(self, values: Array) -> Array:
         """Lay values for the used columns along all of them, with zero for those set aside."""
@@ -79,13 +165,26 @@ class Design:
         return wide
 
     def coefficients(self, standardized: Array) -> Array:
-        return self.widen(standardized / self.scale[self.used])
+        values = standardized if self.basis is None else standardized @ self.basis.T
+        return self.widen(values / self.scale[self.used])
+
+    def gradients(self, standardized: Array) -> Array:
+        """Restate derivatives in the solver's coefficients as derivatives in the user's."""
+        values = standardized if self.basis is None else standardized @ np.linalg.inv(self.basis)
+        return self.widen(values * self.scale[self.used])
 
     def covariance(self, standardized: Array) -> Array:
-        scale = self.scale[self.used]
-        covariance = np.zeros((len(self.center), len(self.center)))
-        covariance[np.ix_(self.used, self.used)] = standardized / np.outer(scale, scale)
-        return covariance
+        return self.coefficients(self.coefficients(standardized).T)
+
+    def constraints(self, columns: Any) -> Array:
+        """Give orthonormal sums of the solver's coefficients, zero when these columns' are."""
+        basis = np.eye(len(self.used)) if self.basis is None else self.basis
+        return np.linalg.qr(basis[np.isin(self.used, columns)].T)[0]
+
+    def directions(self, columns: Any) -> Array:
+        """Give orthonormal combinations of the solver's columns that span some of the user's."""
+        inverse = np.eye(len(self.used)) if self.basis is None else np.linalg.inv(self.basis)
+        return np.linalg.qr(inverse[:, np.isin(self.used, columns)])[0]
 
     def warn_of_unused(self, names: list[str]) -> None:
         unused = np.setdiff1d(np.arange(len(names)), self.used)
@@ -94,5 +193,5 @@ class Design:
             warnings.warn(
                 f"Redundant columns get coefficient 0: {listed}. Each is constant, or a "
                 "combination of earlier columns (as the last dummy of a factor is).",
-                stacklevel=4,
+                stacklevel=5,
             )

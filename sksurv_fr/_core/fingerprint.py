@@ -62,6 +62,14 @@ class Fingerprint:
     def same_outcome(self, other: "Fingerprint") -> bool:
         return _close(self.strata.sum(), other.strata.sum())
 
+    def same_rows(self, other: "Fingerprint") -> bool:
+        if self.columns is None or other.columns is None:
+            return self.same_outcome(other)
+        gaps, sizes = (
+            np.abs(sums).max(axis=0) for sums in (self.columns - other.columns, self.columns)
+        )
+        return self.same_outcome(other) and bool(np.all(gaps <= 1e-5 * sizes))
+
     def same_strata(self, other: "Fingerprint") -> bool:
         return len(self.strata) == len(other.strata) and _close(self.strata, other.strata)
 

@@ -2,14 +2,19 @@
 
 import numpy as np
 
+from .._inputs import Array
 from .curve import Curve
 from .risk_sets import Counts
 
 
-def product_limit(counts: Counts) -> Curve:
-    """Give the Kaplan-Meier curve with Greenwood's errors."""
+def product_limit(counts: Counts, variances: Array | None = None) -> Curve:
+    """Give the Kaplan-Meier curve with Greenwood's errors unless given others."""
     with np.errstate(divide="ignore"):
-        return Curve.of_steps(counts.times, -np.log1p(-counts.hazard), counts.greenwood)
+        return Curve.of_steps(
+            counts.times,
+            -np.log1p(-counts.hazard),
+            counts.greenwood if variances is None else variances,
+        )
 
 
 def restricted_mean(curve: Curve, horizon: float) -> tuple[float, float]:

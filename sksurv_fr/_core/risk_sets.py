@@ -45,6 +45,14 @@ class RiskSets:
         sums = pd.DataFrame(values[order]).groupby(self.stratum[order]).cumsum(skipna=False)
         return sums.to_numpy(copy=True).reshape(values.shape)[order]
 
+    def spans(self, rows: Array) -> tuple[Array, Array]:
+        """Give the range [start, stop) of the times at which some rows are at risk."""
+        if self.enter is not None:
+            return self.enter[rows] + 1, self.exit[rows] + 1
+        if self.stratum is None:
+            return np.zeros(len(rows), dtype=np.intp), self.exit[rows] + 1
+        return np.searchsorted(self.stratum, self.stratum[self.exit[rows]]), self.exit[rows] + 1
+
     def survival_before(self, hazard: Array) -> Array:
         """Give the product limit just before each time, starting afresh in each stratum."""
         earlier = np.append(0.0, hazard[:-1])

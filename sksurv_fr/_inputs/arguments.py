@@ -40,7 +40,7 @@ def check_horizon(horizon: Any) -> float:
         return np.inf
     if not isinstance(horizon, Real) or not float(horizon) > 0:
         raise ValueError(f"`horizon` must be a positive time; got {horizon!r}.")
-    return float(horizon)
+    return float(check_times(horizon, "horizon")[0])
 
 
 def check_times(times: Any, name: str = "times") -> Array:

@@ -19,7 +19,7 @@ _SECONDS = {
     "years": 365.25 * 86400.0,
 }
 _NUMBERS = {"integer", "floating", "mixed-integer-float", "decimal", "empty"}
-_STATUS = {"right": 0, "exact": 1, "left": 2, 0: 0, 1: 1, 2: 2}
+_STATUS = {"right": 0, "exact": 1, "left": 2, 0: 0, 1: 1, 2: 2, -1: 2}
 
 
 def as_series(values: Any, field: str) -> pd.Series:
@@ -35,15 +35,34 @@ def as_series(values: Any, field: str) -> pd.Series:
     return pd.Series(values, copy=False)
 
 
+def _as_printed(values: Array) -> Array:
+    """Widen short floats to the decimals that they print as, so that float32(0.1) is 0.1."""
+    wide = values.astype(float)
+    rows = np.flatnonzero(np.isfinite(wide) & (wide != 0))
+    exponent, sure = np.floor(np.log10(np.abs(wide[rows]))), np.finfo(values.dtype).precision
+    for digits in range(sure, sure + 4):
+        places = digits - 1 - exponent
+        up, down = 10.0 ** np.maximum(places, 0), 10.0 ** np.maximum(-places, 0)
+        decimal = np.round(wide[rows] * up / down) * down / up
+        with np.errstate(over="ignore"):
+            same = decimal.astype(values.dtype) == values[rows]
+        wide[rows[same]] = decimal[same]
+        rows, exponent = rows[~same], exponent[~same]
+    return wide
+
+
 def as_numbers(values: Any, field: str, unit: str | None = None) -> Array:
     """Read numbers or timedeltas as floats, with NaN where a value is missing."""
     if unit is not None and unit not in _SECONDS:
         raise ValueError(f"`unit` must be one of {', '.join(_SECONDS)}; got {unit!r}.")
     if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "fiu":
-        return np.ascontiguousarray(values, dtype=float)
+        short = values.dtype.kind == "f" and values.dtype.itemsize < 8
+        return _as_printed(values) if short else np.ascontiguousarray(values, dtype=float)
     series = as_series(values, field)
     if isinstance(series.dtype, pd.CategoricalDtype):
-        series = series.astype(object)
+        series = pd.Series(np.asarray(series))
+    if series.dtype.kind == "f":
+        return as_numbers(series.to_numpy(f"f{series.dtype.itemsize}", na_value=np.nan), field)
     kind = pd.api.types.infer_dtype(series, skipna=True)
     if kind.startswith("timedelta"):
         if unit is None:
@@ -98,13 +117,13 @@ def as_flags(values: Any, field: str) -> Array:
 
 
 def as_status(values: Any, field: str) -> Array:
-    """Read 0 or "right", 1 or "exact", 2 or "left"."""
+    """Read 0 or "right", 1 or "exact", and 2, -1 or "left"."""
     series = as_series(values, field).astype(object)
     codes = series.map(_STATUS.get)
     refuse(
         codes.isna().to_numpy(),
         f"`{field}` has the values {_distinct(series)}, and is not a known status",
-        "Write 1 or 'exact', 0 or 'right' (right-censored), 2 or 'left' (left-censored).",
+        "Write 1 or 'exact', 0 or 'right' (right-censored), 2, -1 or 'left' (left-censored).",
     )
     return codes.to_numpy(dtype=np.int8)
 

@@ -47,16 +47,39 @@ def encode_labels(values: Any, record: KeptRows, name: str) -> tuple[Array, Arra
     return codes, np.asarray(labels)
 
 
-def labels_of(frame: pd.DataFrame, positions: list[int], known: Array, argument: str) -> Array:
-    """Give each row's position among the labels seen in `fit`."""
+def as_objects(labels: Array) -> list[Any]:
+    """List labels as Python values; NumPy alone would turn dates into integers."""
+    return pd.Index(labels, tupleize_cols=False).tolist()
+
+
+def positions_among(known: Array, labels: Any) -> Array:
+    """Give each label's position among those known, or -1. True is 1, as everywhere in Python."""
+    codes, distinct = pd.factorize(labels)
+    position = {label: j for j, label in enumerate(as_objects(known))}
+    return np.array([*(position.get(label, -1) for label in distinct.tolist()), -1])[codes]
+
+
+def labels_of(
+    frame: pd.DataFrame,
+    positions: list[int],
+    known: Array,
+    argument: str,
+    *,
+    allow_new: bool = False,
+) -> Array:
+    """Give each row's position among the labels seen in `fit`; new ones, if allowed, come after."""
     table = frame.iloc[:, positions]
+    refuse(
+        table.isna().any(axis=1).to_numpy(), f"`{argument}` is missing", "Give those rows a label."
+    )
     labels = table.iloc[:, 0] if len(positions) == 1 else pd.MultiIndex.from_frame(table)
-    codes = pd.Index(list(known)).get_indexer(labels)
-    if (codes < 0).any():
-        unseen = labels.to_numpy()[codes < 0][:1].tolist()[0]
-        refuse(
-            codes < 0,
-            f"`{argument}` has a value that was not seen in fit, {unseen!r},",
-            "In cross-validation, stratify the folds on that column.",
-        )
+    codes = positions_among(known, labels)
+    if (new := codes < 0).any():
+        if not allow_new:
+            refuse(
+                new,
+                f"`{argument}` has a value that was not seen in fit, {labels[new].tolist()[0]!r},",
+                "In cross-validation, stratify the folds on that column.",
+            )
+        codes[new] = len(known) + pd.factorize(labels[new])[0]
     return codes

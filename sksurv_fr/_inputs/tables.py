@@ -14,6 +14,8 @@ _MOST_DENSE_CELLS = 10**9
 
 
 def count_rows(X: Any) -> int:
+    if np.isscalar(X):
+        raise ValueError(f"X must be a table, or None without covariates; got {X!r}.")
     return (
         int(X.shape[0])
         if hasattr(X, "shape")
@@ -70,7 +72,7 @@ def as_matrix(X: Any, names: Any = None) -> Array:
         names = X.columns
         if len(X) and not any(dtype.kind == "c" for dtype in X.dtypes):
             X = X.to_numpy(dtype=float, na_value=np.nan)
-    elif np.asarray(X).dtype.kind in "OUS" and np.asarray(X).ndim == 2:
+    elif np.asarray(X).dtype.kind in "OUSMm" and np.asarray(X).ndim == 2:
         _refuse_text(as_frame(X))
     matrix = check_array(
         X, dtype=float, ensure_all_finite=False, ensure_min_features=int(names is None)
@@ -108,18 +110,31 @@ def feature_names(estimator: Any) -> list[str]:
     return list(getattr(estimator, "feature_names_in_", default))
 
 
-def find_columns(wanted: Any, names: list[str], argument: str) -> list[int]:
-    """Give the positions of columns asked for by name or position, one or several."""
-    positions = []
+def find_columns(wanted: Any, names: list[str], argument: str, X: Any = None) -> list[int]:
+    """Give the positions of columns asked for by name or position, one or several.
+
+    Given the table, refuse a whole number that is the label of one column and the place of another.
+    """
+    positions, labels = [], list(getattr(X, "columns", ()))
     for column in [wanted] if np.ndim(wanted) == 0 else wanted:
-        if isinstance(column, int | np.integer) and -len(names) <= column < len(names):
+        is_number = isinstance(column, int | np.integer)
+        if is_number and column in labels and labels.index(column) != column:
+            raise ValueError(
+                f"`{argument}` gives {column}, which is ambiguous: a number means a position, but "
+                f"it is also the label of the column at position {labels.index(column)}. Name the "
+                "columns with text, as by X.rename(columns=str)."
+            )
+        if is_number and -len(names) <= column < len(names):
             positions.append(int(column) % len(names))
         elif column in names:
             positions.append(names.index(column))
         else:
+            unnamed = isinstance(column, str) and names[:1] == ["x0"]
             raise ValueError(
                 f"`{argument}` must give names or positions of columns; {column!r} is not among "
                 f"{names[:20]}."
+                + " In a pipeline, keep the names with set_output(transform='pandas')."
+                * unnamed
             )
     return list(dict.fromkeys(positions))
 
@@ -133,3 +148,12 @@ def take_rows(table: Any, rows: Array) -> Any:
     if sparse.issparse(table):
         return table.tocsr()[rows]
     return table[rows] if hasattr(table, "columns") else np.asarray(table)[rows]
+
+
+def take_columns(table: Any, positions: Array) -> Any:
+    """Select columns by position, keeping the kind of frame."""
+    if hasattr(table, "iloc"):
+        return table.iloc[:, positions]
+    if hasattr(table, "columns") and len(positions):
+        return table[:, positions.tolist()]
+    return as_frame(table).iloc[:, positions].set_axis(range(len(positions)), axis=1)

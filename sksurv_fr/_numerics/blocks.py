@@ -15,6 +15,28 @@ def row_blocks(n_rows: int, width: int = 1, *, at_least: int = 1) -> Iterator[sl
     return (slice(start, start + size) for start in range(0, n_rows, size))
 
 
+Hook = Callable[[Array, Array], Array]
+
+
+def on_grid(hook: Hook, rows: Array, times: Array) -> Array:
+    """Evaluate a hook for every row at every time, in blocks."""
+    values = np.empty((len(rows), len(times)))
+    if not rows.shape[1]:
+        values[:] = hook(rows[:1], times[None, :])
+    elif len(times):
+        for block in row_blocks(len(rows), len(times)):
+            values[block] = hook(rows[block], times[None, :])
+    return values
+
+
+def row_by_row(hook: Hook, rows: Array, times: Array) -> Array:
+    """Evaluate a hook for each row at its own line of times, in blocks."""
+    values = np.empty(times.shape)
+    for block in row_blocks(*times.shape):
+        values[block] = hook(rows[block], times[block])
+    return values
+
+
 def weighted_gram(X: Array, weight: Array, other: Array | None = None) -> Array:
     """Give X' diag(weight) X, or X' diag(weight) `other`."""
     other = X if other is None else other

@@ -4,7 +4,7 @@ Coordinates are standardised by the caller, so that a step of one means much the
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -146,6 +146,10 @@ def judge(
     far = np.abs(step).max() > _MOVING
     if far and gain > _REAL_GAIN * events:
         return Optimum(point, at, penalty, path, [], exhausted=True)
+    if far:  # a ridge that is nearly flat may still have a top
+        end = maximize(objective, point, penalty, events=events, at=at)
+        if end.converged and end.path[-1] - path[-1] < _REAL_GAIN * events:
+            return replace(end, path=[*path, end.path[-1]])
     loose = _leading(np.abs(step), 0.1) if far else _flat(at, penalty, events)
     return Optimum(point, at, penalty, path, loose)
 
@@ -188,11 +192,13 @@ def maximize(
     max_iter: int = 100,
     patience: int = 3,
     at: Evaluation | None = None,
+    hopeless: Callable[[Array, Evaluation], bool] | None = None,
 ) -> Optimum:
     """Maximise `objective` minus `penalty`; `events` is the weight that tolerances scale with.
 
     At a maximum the steps shrink to nothing. When the gains vanish for `patience` iterations
     and the steps do not, the likelihood is rising towards a limit that it never reaches.
+    `hopeless` lets the caller see that sooner.
     """
     at = at or objective(start)
     if not at.finite:
@@ -225,7 +231,7 @@ def maximize(
         trail.append(now.point)
         path.append(now.value)
         stalls = stalls + 1 if now.fraction * gain < _STALLED * events else 0
-        if stalls == patience:
+        if stalls == patience or (hopeless and hopeless(now.point, now.at)):
             break
     if length < _NEARLY_SETTLED and small_gain and not on_spike:
         return settled(now.point)
@@ -233,13 +239,11 @@ def maximize(
     return Optimum(now.point, now.at, penalty, path, loose, exhausted=len(path) > max_iter)
 
 
-def hold_at_zero(objective: Objective, held: Array) -> Objective:
-    """Make an objective whose `held` coordinates stay at zero."""
+def restrict(objective: Objective, origin: Array, directions: Array) -> Objective:
+    """Make an objective of the steps from `origin` along the columns of `directions`."""
 
-    def restricted(point: Array) -> Evaluation:
-        value, gradient, information = objective(np.where(held, 0.0, point))
-        pinned = np.diag(np.where(held, np.abs(np.diag(information)).max() + 1, 0.0))
-        information = information * np.outer(~held, ~held) + pinned
-        return Evaluation(value, np.where(held, 0.0, gradient), information)
+    def restricted(steps: Array) -> Evaluation:
+        value, gradient, information = objective(origin + directions @ steps)
+        return Evaluation(value, gradient @ directions, directions.T @ information @ directions)
 
     return restricted

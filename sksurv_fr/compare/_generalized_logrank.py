@@ -12,7 +12,8 @@ from .._inputs import Array
 from .._inputs.arguments import check_choice, check_count
 from .._numerics.inference import chi_square, generalized_inverse
 from .._numerics.resampling import copies, merge_equal, replicate
-from .._numerics.sums import from_here_on, running_count, sum_by
+from .._numerics.sums import from_here_on, ratio, running_count, running_total, sum_by
+from ..outcome._ties import just_after
 from ._groups import Groups
 from ._logrank import expected_events, rank_statistic
 from ._permutation import center, permutation_covariance, permutation_pvalue
@@ -30,8 +31,8 @@ class _Stratum:
     events are `open`: their time must be shared out, or drawn.
     """
 
-    def __init__(self, groups: Groups):
-        self.groups, record = groups, groups.record
+    def __init__(self, groups: Groups, estimator: str):
+        self.groups, self.estimator, record = groups, estimator, groups.record
         self.estimate = estimate = Estimate.of(record)
         position = running_count(estimate.increments > 0)
         first, stop = position[estimate.cells.first], position[estimate.cells.stop]
@@ -39,13 +40,18 @@ class _Stratum:
         self.failure = -np.expm1(-np.append(0.0, estimate.height[estimate.support + 1]))
         weight, codes, k = record.weight, groups.codes, groups.k
         self.settled = _by_group(first, size + 1, codes, k, weight * (stop - first == 1))[:-1]
-        censored = _by_group(first, size + 1, codes, k, weight * ~record.event)
+        self.ends = first, stop
+        self.watched = first  # the points of the support at which a censored row is at risk
+        if estimator == "leroy-trinquart":
+            starts = estimate.cells.lower[estimate.support]
+            self.watched = np.searchsorted(starts, just_after(record.left), side="right")
+        censored = _by_group(self.watched, size + 1, codes, k, weight * ~record.event)
         self.censored = from_here_on(censored)[1:]
         wide = np.flatnonzero(stop - first > 1)
         rows, self.weight = merge_equal(weight[wide], first[wide], stop[wide], codes[wide])
         self.first, self.stop, self.codes = first[wide[rows]], stop[wide[rows]], codes[wide[rows]]
 
-    def pseudo_counts(self, estimator: str) -> dict[str, Array]:
+    def pseudo_counts(self) -> dict[str, Array]:
         """Give the expected numbers at risk and of events, on the estimator's own grid."""
         record, cells, k = self.groups.record, self.estimate.cells, self.groups.k
         share = self.weight / (self.failure[self.stop] - self.failure[self.first])
@@ -61,7 +67,10 @@ class _Stratum:
             cells.risk_sets.exit, len(times), self.groups.codes, k, record.weight * ~record.event
         )
         at_risk = from_here_on(events + censored)
-        if estimator == "turnbull":
+        if self.estimator == "leroy-trinquart":
+            staying = from_here_on(censored)[np.searchsorted(times, cells.lower)]
+            at_risk[ends] = from_here_on(events)[ends] + staying
+        if self.estimator != "groeneboom-wellner":
             return {
                 "start": cells.lower,
                 "time": cells.upper,
@@ -70,6 +79,16 @@ class _Stratum:
             }
         grid = (times > 0) | events.any(axis=1)
         return {"time": times[grid], "at_risk": at_risk[grid], "events": events[grid]}
+
+    def scores(self, table: dict[str, Array]) -> Array:
+        """Give each row's share of observed minus expected, from the table of `pseudo_counts`."""
+        if self.estimator != "leroy-trinquart":
+            return self.estimate.logrank_scores()
+        hazard = ratio(table["events"].sum(axis=1), table["at_risk"].sum(axis=1))
+        expected = running_total(hazard[self.estimate.support])
+        (first, stop), moment = self.ends, running_total(np.diff(self.failure) * expected[1:])
+        mean = ratio(moment[stop] - moment[first], self.failure[stop] - self.failure[first])
+        return np.where(self.groups.record.event, 1 - mean, -expected[self.watched])
 
 
 class _Imputer:
@@ -135,9 +154,10 @@ def generalized_logrank_test(
         Outcome, without delayed entry.
     groups : array-like
         Each row's group.
-    estimator : {"turnbull", "groeneboom-wellner"}, default="turnbull"
+    estimator : {"turnbull", "groeneboom-wellner", "leroy-trinquart"}, default="turnbull"
         The grid of ``event_table``: the innermost intervals, or all end points. Both hold the
-        same mass, so they give the same statistic.
+        same mass, so they give the same statistic, Zhao and Sun's. Leroy and Trinquart's own test
+        also counts as at risk in an interval the rows censored at its start.
     variance : {"zhao-sun", "huang-lee-yu", "permutation"}, default="zhao-sun"
         The published variance adds the spread between imputations, and is conservative when
         intervals are wide. Huang, Lee and Yu subtract it, which keeps the size and gains power;
@@ -168,18 +188,18 @@ def generalized_logrank_test(
     >>> result.score.round(2), result.pvalue < 0.01
     (array([-10.06,  10.06]), True)
     """
-    check_choice("estimator", estimator, ("turnbull", "groeneboom-wellner"))
+    check_choice("estimator", estimator, ("turnbull", "groeneboom-wellner", "leroy-trinquart"))
     check_choice("variance", variance, ("zhao-sun", "huang-lee-yu", "permutation"))
     check_count("n_imputations", n_imputations, 2)
     if n_permutations is not None and variance != "permutation":
         raise ValueError("`n_permutations` applies only with variance='permutation'.")
     data = Groups.read(y, groups, strata, sample_weight)
     data.record.require_no_entry("generalized_logrank_test", "logrank_test or IntervalCoxRegressor")
-    parts, scores = [], np.empty(len(data.record))
+    parts, tables, scores = [], [], np.empty(len(data.record))
     for rows, stratum in data.by_stratum():
-        parts.append(_Stratum(stratum))
-        scores[rows] = parts[-1].estimate.logrank_scores()
-    tables = [part.pseudo_counts(estimator) for part in parts]
+        parts.append(_Stratum(stratum, estimator))
+        tables.append(parts[-1].pseudo_counts())
+        scores[rows] = parts[-1].scores(tables[-1])
     by_time = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
     by_time["expected"] = expected_events(by_time["at_risk"], by_time["events"])
     if data.strata_labels is not None:

@@ -13,6 +13,7 @@ from .._core.risk_sets import RiskSets
 from .._inputs import Array
 from .._inputs.arguments import check_choice, check_number
 from .._inputs.columns import as_numbers
+from .._numerics.blocks import weighted_gram
 from .._numerics.inference import chi_square
 from .._numerics.sums import ratio
 from ._groups import Groups
@@ -40,6 +41,13 @@ def rank_statistic(at_risk: Array, events: Array, weight: Any = 1.0) -> tuple[Ar
     return score, np.diag(shared.sum(axis=1)) - shared
 
 
+def _quadratic_variation(at_risk: Array, events: Array, weight: Array) -> Array:
+    """Sum the outer products of the jumps of the score: its counting-process covariance."""
+    share, jumps = ratio(at_risk, at_risk.sum(axis=1, keepdims=True)), events * weight[:, None] ** 2
+    cross = jumps.T @ share
+    return np.diag(jumps.sum(axis=0)) - cross - cross.T + weighted_gram(share, jumps.sum(axis=1))
+
+
 def _time_weights(
     sets: RiskSets, n: Array, d: Array, weights: str, rho: float, gamma: float
 ) -> Array:
@@ -51,7 +59,9 @@ def _time_weights(
     return np.maximum(n, 0.0) ** {"logrank": 0, "gehan": 1, "tarone-ware": 0.5}[weights]
 
 
-def _logrank(groups: Groups, weights: str, rho: float, gamma: float) -> LogRankResult:
+def _logrank(
+    groups: Groups, weights: str, rho: float, gamma: float, variance: str
+) -> LogRankResult:
     sets = RiskSets.of(groups.record, groups.strata)
     at_risk, events = sets.tally_groups(groups.record, groups.codes, groups.k)
     n, d = at_risk @ np.ones(groups.k), events @ np.ones(groups.k)
@@ -59,6 +69,8 @@ def _logrank(groups: Groups, weights: str, rho: float, gamma: float) -> LogRankR
     weight = _time_weights(sets, n, d, weights, rho, gamma)[used]
     at_risk, events = at_risk[used], events[used]
     score, covariance = rank_statistic(at_risk, events, weight)
+    if variance == "counting-process":
+        covariance = _quadratic_variation(at_risk, events, weight)
     expected = expected_events(at_risk, events)
     by_time = {"time": sets.times[used], "weight": weight}
     if sets.stratum is not None and groups.strata_labels is not None:
@@ -73,7 +85,8 @@ def _logrank(groups: Groups, weights: str, rho: float, gamma: float) -> LogRankR
     )
 
 
-def _check(groups: Groups, weights: str, rho: float, gamma: float) -> None:
+def _check(groups: Groups, weights: str, rho: float, gamma: float, variance: str) -> None:
+    check_choice("variance", variance, ("hypergeometric", "counting-process"))
     groups.record.require_right_censored("The log-rank test", "generalized_logrank_test")
     check_choice("weights", weights, _WEIGHTS)
     check_number("rho", rho)
@@ -89,6 +102,7 @@ def logrank_test(
     weights: str = "logrank",
     rho: float = 0,
     gamma: float = 0,
+    variance: str = "hypergeometric",
     strata: ArrayLike | None = None,
     sample_weight: ArrayLike | None = None,
     trend: bool | ArrayLike = False,
@@ -106,6 +120,8 @@ def logrank_test(
         product so far of 1 - d / (n + 1); or S(t-) ** rho * (1 - S(t-)) ** gamma.
     rho, gamma : float, default=0
         The Fleming-Harrington exponents.
+    variance : {"hypergeometric", "counting-process"}, default="hypergeometric"
+        The second sums the squared jumps of the score, with no correction for ties.
     strata : array-like or DataFrame, optional
         Compare the groups within each stratum.
     sample_weight : array-like, optional
@@ -129,8 +145,8 @@ def logrank_test(
     1      21        21     10.75  10.25
     """
     data = Groups.read(y, groups, strata, sample_weight)
-    _check(data, weights, rho, gamma)
-    result = _logrank(data, weights, rho, gamma)
+    _check(data, weights, rho, gamma, variance)
+    result = _logrank(data, weights, rho, gamma, variance)
     if np.ndim(trend) == 0 and not trend:
         return result
     doses = np.arange(data.k) if np.ndim(trend) == 0 else as_numbers(trend, "trend")
@@ -163,6 +179,7 @@ def pairwise_logrank_test(
     weights: str = "logrank",
     rho: float = 0,
     gamma: float = 0,
+    variance: str = "hypergeometric",
     strata: ArrayLike | None = None,
     sample_weight: ArrayLike | None = None,
 ) -> pd.DataFrame:
@@ -170,7 +187,7 @@ def pairwise_logrank_test(
 
     Parameters
     ----------
-    y, groups, weights, rho, gamma, strata, sample_weight
+    y, groups, weights, rho, gamma, variance, strata, sample_weight
         As in `logrank_test`.
     correction : {"holm", "bonferroni", "benjamini-hochberg", "none"}, default="holm"
         How p-values are adjusted.
@@ -189,12 +206,12 @@ def pairwise_logrank_test(
     """
     check_choice("correction", correction, ("holm", "bonferroni", "benjamini-hochberg", "none"))
     data = Groups.read(y, groups, strata, sample_weight)
-    _check(data, weights, rho, gamma)
+    _check(data, weights, rho, gamma, variance)
     lines = []
     for first, second in combinations(range(data.k), 2):
         pair = data.take(np.isin(data.codes, [first, second]))
         pair = replace(pair, codes=(pair.codes == second) * 1, labels=data.labels[[first, second]])
-        result = _logrank(pair, weights, rho, gamma)
+        result = _logrank(pair, weights, rho, gamma, variance)
         lines.append((*pair.labels, result.statistic, result.df, result.pvalue))
     table = pd.DataFrame(lines, columns=["group1", "group2", "statistic", "df", "pvalue"])
     return table.assign(adjusted_pvalue=_adjust(table["pvalue"].to_numpy(), correction))

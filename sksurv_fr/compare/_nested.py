@@ -1,19 +1,24 @@
 """The three classical tests that some coefficients of a regression are zero."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import linalg
 from sklearn.utils.validation import check_is_fitted
 
 from .._base.comparable import why_incomparable
 from .._base.helpers import rows_for
+from .._base.regression import wald
 from .._base.unwrap import coefficient_names, unwrap
+from .._core.fingerprint import Fingerprint
 from .._inputs import Array
 from .._inputs.tables import find_columns
-from .._numerics.inference import chi_square, with_pvalue
-from .._numerics.newton import hold_at_zero, invert, maximize
+from .._numerics.inference import with_pvalue
+from .._numerics.newton import invert, maximize, restrict
 from .._numerics.penalty import Penalty
+from ..outcome._record import Record
 from ._results import Result
 
 
@@ -26,12 +31,23 @@ def unpenalised(model: Any, X: Any = None) -> tuple[Any, Any]:
     return estimator, X
 
 
+def warn_if_other_rows(estimator: Any, X: Any, record: Record) -> None:
+    """Warn when a test that needs the training data has been given others."""
+    rows = rows_for(estimator, X, record, ranking=True)[:, : len(estimator.coef_)]
+    if not estimator._fingerprint.same_rows(Fingerprint.of(record, rows)):
+        warnings.warn(
+            "These are not the rows and weights that the model was fitted to, so the test does not "
+            "hold. Pass the training data, or refit the model on these rows.",
+            stacklevel=3,
+        )
+
+
 def _tested(model: Any, columns: Any) -> Array:
-    """Mark the coefficients under test among those that the solver used."""
+    """Give the positions of the coefficients under test, of those that the solver used."""
     names, used = coefficient_names(model), unwrap(model)[0]._design.used
     wanted = used if columns is None else find_columns(columns, names, "columns")
-    tested = np.isin(used, wanted)
-    if not tested.any():
+    tested = np.intersect1d(used, wanted)
+    if not len(tested):
         raise ValueError("There is nothing to test: `columns` is empty, or all are redundant.")
     return tested
 
@@ -57,12 +73,7 @@ def wald_test(model: Any, columns: Any = None) -> Result:
     >>> wald_test(PHRegressor("exponential").fit(*load_freireich()))
     Wald test: statistic 14.68, df 1, p-value 0.000127
     """
-    estimator, _ = unpenalised(model)
-    tested = _tested(model, columns)
-    positions = estimator._design.used[tested]
-    scale = estimator._design.scale[positions]
-    covariance = estimator.covariance_[np.ix_(positions, positions)] * np.outer(scale, scale)
-    return Result("Wald test", *chi_square(estimator.coef_[positions] * scale, covariance))
+    return Result("Wald test", *wald(unpenalised(model)[0], _tested(model, columns)))
 
 
 def likelihood_ratio_test(restricted: Any, full: Any) -> Result:
@@ -144,23 +155,27 @@ def score_test(
     estimator, X = unpenalised(model, X)
     tested = _tested(model, columns)
     record = estimator._read(y, sample_weight)
+    warn_if_other_rows(estimator, X, record)
     with np.errstate(all="ignore"):
-        objective, point = estimator._objective(rows_for(estimator, X, record), record)
-        held = np.pad(tested, (0, len(point) - len(tested)))
+        objective, point = estimator._objective(
+            rows_for(estimator, X, record, ranking=True), record
+        )
+        held = estimator._design.constraints(tested)
+        free = linalg.null_space(np.pad(held, [(0, len(point) - len(held)), (0, 0)]).T)
         optimum = maximize(
-            hold_at_zero(objective, held),
-            np.where(held, 0.0, point),
-            Penalty.none(len(point)),
+            restrict(objective, 0 * point, free),
+            point @ free,
+            Penalty.none(free.shape[1]),
             events=record.event_weight,
         )
         if not optimum.converged:
             raise ValueError("The model without those columns has no finite optimum to test from.")
-        _, gradient, information = objective(optimum.point)
+        _, gradient, information = objective(free @ optimum.point)
     if np.linalg.eigvalsh(information).min() <= 0:
         raise ValueError(
             "The observed information is not positive without those columns, so the score test "
             "is undefined: use likelihood_ratio_test."
         )
     return Result(
-        "Score test", *with_pvalue(gradient @ invert(information) @ gradient, int(held.sum()))
+        "Score test", *with_pvalue(gradient @ invert(information) @ gradient, len(tested))
     )

@@ -17,7 +17,7 @@ from ..outcome._record import Record
 from ..outcome._ties import just_before
 from ..semiparametric import CoxRegressor
 from ..semiparametric._cox import cox_state
-from ._nested import unpenalised
+from ._nested import unpenalised, warn_if_other_rows
 from ._results import TableResult
 
 
@@ -72,12 +72,16 @@ def proportional_hazards_test(
     state = cox_state(estimator, X, y, sample_weight)
     data = state.data
     data.record.require_events("proportional_hazards_test")
+    warn_if_other_rows(estimator, X, data.record)
     g = _transformed(data.sets.times[data.at], data.record, transform)
     g = (g - np.average(g, weights=data.deaths)) / (np.ptp(g) or np.inf)
-    score = (data.event_weight * data.on_all_times(g)[data.sets.exit]) @ state.schoenfeld()
+    score = (data.event_weight * state.risks.on_all_times(g)[data.sets.exit]) @ state.schoenfeld()
     cross = state.information(g)
     covariance = state.information(g**2) - cross @ invert(state.information()) @ cross
-    names = np.array(coefficient_names(model), dtype=object)[estimator._design.used]
-    lines = [chi_square(score[[j]], covariance[np.ix_([j], [j])]) for j in range(len(score))]
+    design, lines = estimator._design, []
+    names = np.array(coefficient_names(model), dtype=object)[design.used]
+    for column in design.used:
+        along = design.directions([column])
+        lines.append(chi_square(score @ along, along.T @ covariance @ along))
     table = pd.DataFrame(lines, index=list(names), columns=["statistic", "pvalue", "df"])
     return TableResult("Proportional hazards test", *chi_square(score, covariance), table)

@@ -12,20 +12,24 @@ from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
 from .._base.estimator import SmoothEstimator
-from .._base.helpers import store_likelihood
+from .._base.helpers import forgetting, store_likelihood
 from .._base.one_sample import draw
 from .._base.regression import Regressor
-from .._base.unwrap import coefficient_names, template, unwrap, weight_argument
+from .._base.routing import RoutesToEstimator
+from .._base.unwrap import coefficient_names, template, unwrap
 from .._core.criteria import PARAMETRIC
 from .._core.fingerprint import Fingerprint
 from .._inputs import Array
-from .._inputs.labels import encode_labels, labels_of
+from .._inputs.columns import as_series
+from .._inputs.errors import same_length
+from .._inputs.labels import as_objects, encode_labels, labels_of
 from .._inputs.tables import (
     as_frame,
     check_columns,
     count_rows,
     feature_names,
     find_columns,
+    take_columns,
     take_rows,
 )
 from .._numerics.sums import rows_by_code
@@ -33,9 +37,9 @@ from ..outcome._record import Record
 from ..outcome._ties import distinct_times
 
 
-def _fit_group(model: Any, X: Any, y: Any, weight: Array | None, label: Any) -> Any:
+def _fit_group(model: Any, X: Any, y: Any, params: dict[str, Any], label: Any) -> Any:
     try:
-        return model.fit(X, y, **weight_argument(model, weight))
+        return model.fit(X, y, **params)
     except ValueError as error:
         raise ValueError(f"In group {label!r}, counting its rows from 0: {error}") from error
 
@@ -44,7 +48,7 @@ def _inner_has(name: str) -> Any:
     return available_if(lambda self: hasattr(self._template(), name))
 
 
-class ByGroup(MetaEstimatorMixin, SmoothEstimator):
+class ByGroup(RoutesToEstimator, MetaEstimatorMixin, SmoothEstimator):
     """Fit a copy of an estimator to each group, and predict each row by its group's copy.
 
     `predict` is minus the mean lifetime up to the last training time, so that it compares across
@@ -90,27 +94,44 @@ class ByGroup(MetaEstimatorMixin, SmoothEstimator):
     def _read(self, y: Any, sample_weight: Any) -> Record:
         return self._template()._read(y, sample_weight)
 
-    def _others(self, frame: pd.DataFrame, rows: Array) -> pd.DataFrame:
-        others = frame.iloc[rows, np.setdiff1d(np.arange(frame.shape[1]), self._by_columns)]
+    def _others(self, X: Any, rows: Array) -> Any:
+        columns = np.setdiff1d(np.arange(self.n_features_in_), self._by_columns)
+        others = take_columns(take_rows(X, rows), columns)
         return (
             others
             if hasattr(self, "feature_names_in_")
-            else others.set_axis(range(others.shape[1]), axis=1)
+            else others.set_axis(range(len(columns)), axis=1)
         )
 
-    def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
-        """Fit each group of `X` to its rows of `y`, which count `sample_weight` times."""
+    @forgetting
+    def fit(
+        self,
+        X: Any,
+        y: Any,
+        sample_weight: ArrayLike | None = None,
+        *,
+        cluster: Any = None,
+        **params: Any,
+    ) -> Self:
+        """Fit each group of `X` to its rows of `y`, and of the weights, clusters and `params`."""
         check_columns(self, X, reset=True)
         frame, record = as_frame(X), self._read(y, sample_weight)
-        self._by_columns = find_columns(self.by, feature_names(self), "by")
+        self._by_columns = find_columns(self.by, feature_names(self), "by", X)
         codes, self._labels = encode_labels(frame.iloc[:, self._by_columns], record, "X[by]")
-        positions, labels = record.align(np.arange(len(frame)), "X"), self._labels.tolist()
+        positions, labels = record.align(np.arange(len(frame)), "X"), as_objects(self._labels)
+        params = self._inner_arguments(sample_weight=sample_weight, cluster=cluster, **params)
+        params = {
+            name: value if hasattr(value, "shape") else as_series(value, name)
+            for name, value in params.items()
+        }
+        same_length(X=frame, **params)
+        table = X if hasattr(self, "feature_names_in_") else frame
         fits = Parallel(n_jobs=self.n_jobs)(
             delayed(_fit_group)(
                 clone(self.estimator),
-                self._others(frame, positions[rows]),
+                self._others(table, positions[rows]),
                 take_rows(y, positions[rows]),
-                None if sample_weight is None else record.weight[rows],
+                {name: take_rows(value, positions[rows]) for name, value in params.items()},
                 labels[code],
             )
             for code, rows in rows_by_code(codes)
@@ -140,8 +161,9 @@ class ByGroup(MetaEstimatorMixin, SmoothEstimator):
         """Give each group's number, rows and final estimator, and `X` as that estimator sees it."""
         check_columns(self, X, reset=False)
         frame, models = as_frame(X), list(self.estimators_.values())
+        table = X if hasattr(self, "feature_names_in_") else frame
         for code, rows in rows_by_code(labels_of(frame, self._by_columns, self._labels, "by")):
-            yield code, rows, *unwrap(models[code], self._others(frame, rows))
+            yield code, rows, *unwrap(models[code], self._others(table, rows))
 
     def _rows(self, X: Any) -> Array:
         """Give the group's number, the width of its own rows, and those rows."""
@@ -165,6 +187,14 @@ class ByGroup(MetaEstimatorMixin, SmoothEstimator):
 
     def _cumulative_hazard(self, rows: Array, times: Array) -> Array:
         return self._delegate("_cumulative_hazard", rows, times)
+
+    def _hazard_since(self, rows: Array, start: Array, times: Array) -> Array:
+        values = np.empty((len(rows), times.shape[1]))
+        for final, some, own in self._groups(rows):
+            values[some] = final._hazard_since(
+                own, start[some], times[some] if len(times) > 1 else times
+            )
+        return values
 
     def _limits(self, rows: Array, times: Array, z: float) -> tuple[Array, Array]:
         lower, upper = np.empty((2, len(rows), len(times)))

@@ -44,6 +44,21 @@ def _typical(time: Array) -> float:
     return float(np.median(finite)) if len(finite) else 1.0
 
 
+def _end_of_study(time: Array, end_time: float | None, n_events: int | None) -> float:
+    end = np.inf
+    if end_time is not None:
+        check_number("end_time", end_time, np.finfo(float).tiny)
+        end = end_time
+    if n_events is not None:
+        check_count("n_events", n_events)
+        end = min(end, np.sort(time)[n_events - 1] if n_events <= len(time) else np.inf)
+    if np.isinf(end):
+        raise ValueError(
+            f"`n_events` is {n_events}, but only {np.isfinite(time).sum()} ever happen."
+        )
+    return end
+
+
 def make_survival(
     n_samples: int = 200,
     coef: ArrayLike = (0.5, -0.5),
@@ -52,6 +67,8 @@ def make_survival(
     params: dict[str, float] | None = None,
     effect: str = "ph",
     censoring: float = 0.3,
+    end_time: float | None = None,
+    n_events: int | None = None,
     random_state: Any = None,
 ) -> Dataset:
     """Simulate right-censored lifetimes, with standard normal covariates.
@@ -70,6 +87,11 @@ def make_survival(
         Whether the covariates multiply the hazard or the time.
     censoring : float, default=0.3
         Expected share of the finite lifetimes that an exponential time censors.
+    end_time : float, optional
+        Type I censoring, instead of that: the study stops at this time.
+    n_events : int, optional
+        Type II censoring, instead of that: the study stops at this event, or at `end_time` if that
+        comes first.
     random_state : int or RandomState, optional
         Seed.
 
@@ -87,6 +109,9 @@ def make_survival(
     check_number("censoring", censoring, 0, 0.999)
     random = check_random_state(random_state)
     X, time = _lifetimes(n_samples, coef, distribution, params, effect, random)
+    if end_time is not None or n_events is not None:
+        end = _end_of_study(time, end_time, n_events)
+        return X, right_censored(np.minimum(time, end), time <= end)
     if not censoring:
         if np.isinf(time).any():
             raise ValueError("Some subjects never have the event, so `censoring` must be above 0.")

@@ -71,6 +71,11 @@ class GompertzMakeham(Distribution):
 
         return [Nested(Gompertz(), lambda shape, rate: (shape, rate, ALMOST_ZERO * rate), explore)]
 
+    def _other_starts(self, early: float, late: float, rate: float) -> list[Values]:
+        """An excess of early deaths that fades quickly or slowly; a late wall."""
+        wall = (15 / late, rate * np.exp(-13.0), rate)
+        return [(-1 / early, 2 * rate, 0.7 * rate), (-5 / late, rate, rate / 2), wall]
+
     def _multiply_hazard(self, free: list[Number], log_factor: Number) -> list[Number]:
         return [free[0], free[1] + log_factor, free[2] + log_factor]
 

@@ -114,6 +114,10 @@ class Distribution:
     def _nested(self) -> list[Nested]:
         return []
 
+    def _other_starts(self, early: float, late: float, rate: float) -> list[Values]:
+        """Give starts near other local maxima, from two event times and the crude rate."""
+        return []
+
     def _special_cases(self) -> list["Distribution"]:
         """List the largest families that this one contains, or tends to."""
         return [nested.family for nested in self._nested()]

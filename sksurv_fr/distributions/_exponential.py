@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._inputs.columns import as_numbers
 from ._base import Distribution, Nested, Parameter, Values
 from ._jet import Number, value_of, where
 from ._special import log_add
@@ -59,7 +60,7 @@ class PiecewiseExponential(Distribution):
     _finite_hazard_at_zero = True
 
     def __init__(self, cuts: Sequence[float] | None = None, n_pieces: int = 4):
-        self.cuts = None if cuts is None else tuple(float(cut) for cut in cuts)
+        self.cuts = None if cuts is None else tuple(as_numbers(cuts, "cuts").tolist())
         self.n_pieces = n_pieces
         if self.cuts is not None and not np.all(np.diff([0, *self.cuts, np.inf]) > 0):
             raise ValueError(f"`cuts` must be positive, finite and increasing; got {cuts!r}.")

@@ -70,3 +70,7 @@ class GeneralizedGamma(_LogGammaFamily):
             Nested(LogNormal(), lambda mu, sigma: (mu, sigma, 0.0)),
             Nested(Gamma(), Gamma()._prentice),
         ]
+
+    def _other_starts(self, early: float, late: float, rate: float) -> list[Values]:
+        """Lives that end against an upper limit."""
+        return [(np.log(0.9 * late), 0.2, 3.0)]

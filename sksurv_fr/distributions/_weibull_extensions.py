@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ._base import Distribution, Nested, Parameter
+from ._base import Distribution, Nested, Parameter, Values
 from ._jet import Number, value_of, where
 from ._location_scale import Weibull, standardize
 from ._special import log_one_minus_exp, softplus
@@ -32,6 +32,10 @@ class ExponentiatedWeibull(_WeibullExtension):
     >>> round(ExponentiatedWeibull().mean(shape=1, scale=1, power=2), 6)
     1.5
     """
+
+    def _other_starts(self, early: float, late: float, rate: float) -> list[Values]:
+        """Lives that end against an upper limit."""
+        return [(15.0, 0.9 * late, 0.12)]
 
     def _log_hazard(self, t: Number, shape: Number, scale: Number, power: Number) -> Number:
         z = standardize(t, shape, scale)

@@ -4,18 +4,9 @@ from ._accuracy import brier_score, integrated_brier_score, time_dependent_auc
 from ._calibration import calibration_table
 from ._concordance import concordance_index, uno_concordance_index
 from ._scorers import (
-    auc_scorer,
-    concordance_scorer,
-    log_likelihood_scorer,
     make_survival_scorer,
-    neg_aic_scorer,
-    neg_bic_scorer,
-    neg_brier_scorer,
-    neg_calibration_scorer,
-    neg_integrated_brier_scorer,
-    partial_likelihood_scorer,
-    uno_concordance_scorer,
 )
+from ._scorers import ready_scorer as __getattr__  # noqa: F401
 
 __all__ = [
     "auc_scorer",

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .._core.curve import warn_if_degenerate
 from .._core.limits import normal_quantile, survival_limits
 from .._core.npmle.estimate import Estimate
-from .._inputs.arguments import check_count, check_number
+from .._inputs.arguments import check_count, check_number, check_times
 from .._numerics.sums import rows_by_code
 from ..outcome._record import read_outcome
 from ..outcome._ties import just_after
@@ -60,13 +60,13 @@ def calibration_table(
     check_number("time", time)
     record, z = read_outcome(y, sample_weight), normal_quantile(level)
     predicted = read_survival(survival, record, 1)[:, 0]
-    at, lines = np.array([float(time)]), []
+    at, lines = check_times(time), []
     for _, rows in rows_by_code(quantile_bins(predicted, record.weight, n_bins)):
         some = record.take(rows)
         curve = Estimate.of(some).curve(errors=True)
         warn_if_degenerate(curve, some, "Use fewer bins.")
         height = curve.cumulative_hazard(at)
-        if time > just_after(some.times()[-1]) and np.isfinite(height[0]):
+        if at[0] > just_after(some.times()[-1]) and np.isfinite(height[0]):
             height[0] = undefined("Observed survival in a bin", f"it is not followed to {time:g}")
         lower, upper = survival_limits(height, z * curve.standard_error(at), "log-log")
         mean = np.average(predicted[rows], weights=some.weight)

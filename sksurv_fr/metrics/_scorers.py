@@ -1,7 +1,7 @@
 """Scorers for ``scoring=``, which reach through pipelines and searches. Higher is better."""
 
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -37,6 +37,7 @@ _DEFAULT_SHARES = {
 }
 _CRITERIA = ("neg_aic", "neg_bic")
 _TIMELESS = ("log_likelihood", "concordance", *_CRITERIA, "partial_likelihood")
+_METRICS = (*_TIMELESS, "uno_concordance", *_DEFAULT_SHARES)
 _CALIBRATION_BINS = 5
 
 
@@ -49,7 +50,8 @@ def _partial_likelihood(estimator: Any, X: Any, y: Any, weight: Any) -> float:
     if not record.event.any():
         return undefined("The partial likelihood", "y has no event")
     return (
-        estimator._criterion_terms(rows_for(estimator, X, record), record)[0] / record.total_weight
+        estimator._criterion_terms(rows_for(estimator, X, record, ranking=True), record)[0]
+        / record.total_weight
     )
 
 
@@ -94,11 +96,11 @@ class _Bag:
         return float(np.average(record.align(mixed, "X"), weights=record.weight))
 
 
-@dataclass(frozen=True)
+@dataclass(unsafe_hash=True)
 class _Scorer:
     metric: str
     times: tuple[float, ...] | None = None
-    weight_request: bool | str | None = True
+    weight_request: bool | str | None = field(default=True, hash=False)
     partial: bool = False
 
     def __call__(self, estimator: Any, X: Any, y: Any, sample_weight: Any = None) -> float:
@@ -148,8 +150,9 @@ class _Scorer:
         return True
 
     def set_score_request(self, *, sample_weight: bool | str | None) -> "_Scorer":
-        """Give a copy that, under metadata routing, asks for weights in this way."""
-        return replace(self, weight_request=sample_weight)
+        """Under metadata routing, ask for weights in this way."""
+        self.weight_request = sample_weight
+        return self
 
     def get_metadata_routing(self) -> MetadataRequest:
         request = MetadataRequest(owner=repr(self))
@@ -194,7 +197,7 @@ def make_survival_scorer(
     >>> round(make_survival_scorer("auc", times=[1000])(CoxRegressor().fit(X, y), X, y), 2)
     0.73
     """
-    check_choice("metric", metric, (*_TIMELESS, "uno_concordance", *_DEFAULT_SHARES))
+    check_choice("metric", metric, _METRICS)
     if partial and metric not in _CRITERIA:
         raise ValueError("`partial` applies only to 'neg_aic' and 'neg_bic'.")
     if times is None:
@@ -204,13 +207,9 @@ def make_survival_scorer(
     return _Scorer(metric, tuple(check_times(times).tolist()))
 
 
-auc_scorer = make_survival_scorer("auc")
-concordance_scorer = make_survival_scorer("concordance")
-log_likelihood_scorer = make_survival_scorer("log_likelihood")
-neg_aic_scorer = make_survival_scorer("neg_aic")
-neg_bic_scorer = make_survival_scorer("neg_bic")
-neg_brier_scorer = make_survival_scorer("neg_brier")
-neg_calibration_scorer = make_survival_scorer("neg_calibration")
-neg_integrated_brier_scorer = make_survival_scorer("neg_integrated_brier")
-partial_likelihood_scorer = make_survival_scorer("partial_likelihood")
-uno_concordance_scorer = make_survival_scorer("uno_concordance")
+def ready_scorer(name: str) -> Any:
+    """Make ``<metric>_scorer`` anew at each look-up, so that setting a request alters no other."""
+    metric = name.removesuffix("_scorer")
+    if metric == name or metric not in _METRICS:
+        raise AttributeError(f"module 'sksurv_fr' has no attribute {name!r}")
+    return _Scorer(metric)

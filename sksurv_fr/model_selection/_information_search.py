@@ -16,20 +16,22 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._base.comparable import why_incomparable
 from .._base.forwarding import ForwardsSurvivalMethods, forwarded
+from .._base.helpers import forgetting
+from .._base.routing import RoutesToEstimator
 from .._base.stored import Stored
-from .._base.unwrap import unwrap, weight_argument
+from .._base.unwrap import unwrap
 from .._core.criteria import information_criterion
 from .._inputs.arguments import check_choice
 
 _INSTEAD = "Use GridSearchCV, whose cross-validated default score compares any models."
 
 
-def _try(model: Any, X: Any, y: Any, sample_weight: Any) -> tuple[Any, str]:
+def _try(model: Any, X: Any, y: Any, params: dict[str, Any]) -> tuple[Any, str]:
     """Give the fitted model, or None, and the reason why it cannot win, if there is one."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ConvergenceWarning)  # reported in the table
-            model.fit(X, y, **weight_argument(model, sample_weight))
+            model.fit(X, y, **params)
     except ValueError as error:
         return None, str(error)
     return model, getattr(unwrap(model)[0], "_trouble", "")
@@ -47,7 +49,7 @@ def _refuse_mixed_likelihoods(models: list[Any]) -> None:
 
 
 class InformationCriterionSearch(
-    ForwardsSurvivalMethods, MetaEstimatorMixin, Stored, BaseEstimator
+    RoutesToEstimator, ForwardsSurvivalMethods, MetaEstimatorMixin, Stored, BaseEstimator
 ):
     """Fit every candidate of a grid to all the data, and keep the lowest AIC, AICc or BIC.
 
@@ -122,15 +124,25 @@ class InformationCriterionSearch(
         line |= {"log_likelihood": value, "n_parameters": k, self.criterion: criterion}
         return line | {"delta": np.nan, "weight": 0.0, "reason": reason, "params": params}
 
-    def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
-        """Fit and rank the candidates; rows count `sample_weight` times."""
+    @forgetting
+    def fit(
+        self,
+        X: Any,
+        y: Any,
+        sample_weight: ArrayLike | None = None,
+        *,
+        cluster: Any = None,
+        **params: Any,
+    ) -> Self:
+        """Fit and rank the candidates, each with the weights, the clusters and `params`."""
+        passed = self._inner_arguments(sample_weight=sample_weight, cluster=cluster, **params)
         check_choice("criterion", self.criterion, ("aic", "aicc", "bic"))
         grid = list(ParameterGrid(self.param_grid))
         candidates = [
             clone(self.estimator).set_params(**clone(params, safe=False)) for params in grid
         ]
         fits = Parallel(n_jobs=self.n_jobs, verbose=self.verbose)(
-            delayed(_try)(candidate, X, y, sample_weight) for candidate in candidates
+            delayed(_try)(candidate, X, y, passed) for candidate in candidates
         )
         _refuse_mixed_likelihoods([model for model, _ in fits])
         lines = [self._line(params, *fit) for params, fit in zip(grid, fits, strict=True)]
@@ -144,7 +156,7 @@ class InformationCriterionSearch(
             warnings.warn(
                 f"{len(failed)} of {len(lines)} candidates failed, and cannot win:{listed}",
                 FitFailedWarning,
-                stacklevel=2,
+                stacklevel=3,
             )
         delta = values - np.nanmin(values)
         weights = special.softmax(np.nan_to_num(-delta / 2, nan=-np.inf))
@@ -156,6 +168,9 @@ class InformationCriterionSearch(
         self.best_estimator_, self.best_params_ = fits[order[0]][0], grid[order[0]]
         self.best_score_ = -float(values[order[0]])
         return self
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "best_estimator_")
 
     @property
     def results_(self) -> pd.DataFrame:

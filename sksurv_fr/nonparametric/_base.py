@@ -36,7 +36,7 @@ class CurveEstimator(OneSampleEstimator):
         """Keep a curve; `used` holds the numbers behind it, if they are not those observed."""
         self._curve, self._counts, self._knots = curve, counts, Knots.of(record, counts)
         if (start := getattr(self, "start_time", None)) is not None:
-            self._knots = self._knots.with_knot(start)
+            self._knots = self._knots.with_knot(check_times(start)[0])
         edges = self._knots.times
         if record.is_right_censored:
             self._rates = piece_rates(*tally_counts(edges, used or counts))

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
+from .._base.helpers import forgetting
 from .._base.one_sample import check_length
 from .._core.product_limit import product_limit
 from .._core.risk_sets import Counts
@@ -97,6 +98,7 @@ class BivariateKaplanMeier(CurveEstimator):
     def _read(self, y: Any, sample_weight: Any) -> Record:
         return _first_failure(*read_pairs(y, sample_weight))
 
+    @forgetting
     def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
         """Estimate from the pairs of `y`, which count `sample_weight` times; `X` is ignored."""
         self._check_limits()

@@ -12,7 +12,7 @@ from .._core.limits import normal_quantile
 from .._core.product_limit import restricted_mean
 from .._core.risk_sets import Counts
 from .._inputs import Array
-from .._inputs.arguments import check_horizon, check_number
+from .._inputs.arguments import check_horizon, check_number, check_times
 from ..outcome._record import Record
 from ..outcome._ties import just_after
 from ._base import CurveEstimator
@@ -35,7 +35,7 @@ class CountingEstimator(CurveEstimator):
         if self.start_time is None:
             return counts
         check_number("start_time", self.start_time, -np.inf)
-        later = counts.times > just_after(self.start_time)
+        later = counts.times > just_after(check_times(self.start_time))
         if not later.any():
             raise ValueError(f"`start_time` must come before the last time, {counts.times[-1]:g}.")
         return replace(counts, events=counts.events * later)

@@ -8,11 +8,14 @@ from numpy.typing import ArrayLike
 from scipy import special
 from sklearn.utils.validation import check_is_fitted
 
+from .._base.helpers import forgetting
 from .._core.curve import Curve, warn_if_degenerate
 from .._core.limits import normal_quantile, survival_limits
 from .._core.product_limit import product_limit
+from .._core.risk_sets import Counts
+from .._inputs import Array
 from .._inputs.arguments import check_choice, check_edges, check_level
-from .._numerics.sums import sum_by
+from .._numerics.sums import ratio, sum_by
 from ..outcome._record import Record, read_outcome
 from ..outcome._ties import just_after, just_before
 from . import _bands
@@ -37,6 +40,9 @@ class KaplanMeier(CountingEstimator):
         What the curve does from the last time on, if that is a censoring.
     allow_negative : bool, default=False
         Accept negative values, for a censored quantity that is not a duration.
+    variance : {"greenwood", "poisson"}, default="greenwood"
+        With d events among n at risk, the variance of log S sums d / (n (n - d)), or d / (n - d) **
+        2.
 
     Attributes
     ----------
@@ -63,22 +69,26 @@ class KaplanMeier(CountingEstimator):
         start_time: float | None = None,
         tail: str = "flat",
         allow_negative: bool = False,
+        variance: str = "greenwood",
     ):
         self.ci = ci
         self.level = level
         self.start_time = start_time
         self.tail = tail
         self.allow_negative = allow_negative
+        self.variance = variance
 
     def _read(self, y: Any, sample_weight: Any) -> Record:
         return read_outcome(y, sample_weight, allow_negative=self.allow_negative)
 
+    @forgetting
     def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
         """Estimate the curve from `y`, whose rows count `sample_weight` times; `X` is ignored."""
         check_choice("tail", self.tail, ("flat", "zero"))
+        check_choice("variance", self.variance, ("greenwood", "poisson"))
         record, counts = self._count(X, y, sample_weight)
         used = self._from_start(counts)
-        curve = product_limit(used)
+        curve = product_limit(used, self._variances(used))
         warn_if_degenerate(
             curve, record, "Set `start_time` past it to condition on surviving so far."
         )
@@ -92,6 +102,11 @@ class KaplanMeier(CountingEstimator):
         self.log_likelihood_ = float(terms.sum())
         self._store(curve, record, counts, used)
         return self
+
+    def _variances(self, counts: Counts) -> Array:
+        if self.variance == "poisson":
+            return ratio(counts.events, (counts.at_risk - counts.events) ** 2)
+        return counts.greenwood
 
     def confidence_band(
         self,
@@ -173,7 +188,7 @@ class KaplanMeier(CountingEstimator):
         watched = by_interval(counts.at_risk) + counts.at(bounds[1:])["at_risk"] > 0
         with np.errstate(divide="ignore"):
             height = np.where(watched, by_interval(-np.log1p(-counts.hazard)), np.nan)
-        error = np.sqrt(by_interval(counts.greenwood))
+        error = np.sqrt(by_interval(self._variances(counts)))
         lower, upper = survival_limits(height, normal_quantile(self.level) * error, self.ci)
         se = np.exp(-height) * error
         return pd.DataFrame(

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.estimator import SmoothEstimator
+from .._base.helpers import forgetting
 from .._base.one_sample import check_length
 from .._core.curve import Curve, warn_if_degenerate
 from .._core.npmle.estimate import Estimate
@@ -85,6 +86,7 @@ class KernelSmoother(CurveEstimator, SmoothEstimator):
         self.ci = ci
         self.level = level
 
+    @forgetting
     def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
         """Smooth the curve of `y`, whose rows count `sample_weight` times; `X` is ignored."""
         self._check_limits()

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
+from .._base.helpers import forgetting
 from .._base.one_sample import check_length
 from .._core.curve import Curve
 from .._core.pieces import piece_of, piece_rates, tally_counts
@@ -25,6 +26,7 @@ from ..outcome._ties import distinct_times, just_after, just_before
 from ._base import CurveEstimator
 
 _DEFAULT_BINS = 10
+_ROUNDING = 1e-12
 
 
 def _tally(record: Record, edges: Array) -> dict[str, Array]:
@@ -103,6 +105,7 @@ class LifeTable(CurveEstimator):
         self.ci = ci
         self.level = level
 
+    @forgetting
     def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
         """Count the rows of `y`, each `sample_weight` times, into the bins; `X` is ignored."""
         record = self._read(y, sample_weight)
@@ -119,7 +122,7 @@ class LifeTable(CurveEstimator):
             warnings.warn(
                 f"The table is conditional on reaching the first edge, {edges[0]:g}, so it leaves "
                 f"out {name_rows(early if record.kept is None else record.kept[early])}.",
-                stacklevel=2,
+                stacklevel=3,
             )
         self._tabulate(edges, _tally(record.take(record.informative), edges))
         counts = Counts.of(record)
@@ -168,15 +171,18 @@ class LifeTable(CurveEstimator):
             same_length(**{name: count, "edges[1:]": bounds[1:]})
             refuse(~(np.isfinite(count) & (count >= 0)), f"`{name}` is not a count", "Check it.")
             counts[name] = count
-        gone = running_total(counts["events"] + counts["censored"] - counts["entrants"])
+        net = counts["events"] + counts["censored"] - counts["entrants"]
+        gone = running_total(net)
         start = max(gone[-1], 0.0) if n_start is None else n_start
         check_number("n_start", start)
         refuse(
-            gone[1:] > start * (1 + 1e-12),
+            gone[1:] > start * (1 + _ROUNDING),
             "More leave than are present",
             "Check `n_start` and the counts.",
         )
-        at_risk = np.maximum(start - gone[:-1], 0.0)
+        # From the far end, so that the last lives are not lost in the rounding of the first.
+        left_over = start - gone[-1] if start - gone[-1] > _ROUNDING * start else 0.0
+        at_risk = np.maximum(left_over + from_here_on(net), 0.0)
         return cls(edges, **settings)._tabulate(bounds, {"at_risk": at_risk} | counts)
 
     def _tabulate(self, edges: Array, bins: dict[str, Array]) -> Self:

@@ -4,6 +4,7 @@ from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
+from .._base.helpers import forgetting
 from .._core.curve import Curve
 from .._numerics.sums import ratio
 from ._counting import CountingEstimator
@@ -42,6 +43,7 @@ class NelsonAalen(CountingEstimator):
         self.level = level
         self.start_time = start_time
 
+    @forgetting
     def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
         """Estimate the curve from `y`, whose rows count `sample_weight` times; `X` is ignored."""
         record, counts = self._count(X, y, sample_weight)

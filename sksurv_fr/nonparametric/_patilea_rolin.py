@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.helpers import rows_for
+from .._base.helpers import forgetting, rows_for
 from .._base.one_sample import check_length
 from .._core.product_limit import product_limit
 from .._core.risk_sets import Counts, RiskSets
@@ -72,6 +72,7 @@ class PatileaRolin(CurveEstimator):
     def _read(self, y: Any, sample_weight: Any) -> Record:
         return read_mixed(y, sample_weight)[0]
 
+    @forgetting
     def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
         """Estimate the curve from `y`, whose rows count `sample_weight` times; `X` is ignored."""
         self._check_limits()

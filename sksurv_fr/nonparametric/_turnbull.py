@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
 
+from .._base.helpers import forgetting
 from .._base.one_sample import check_length
 from .._core.curve import INSIDE, Curve, warn_if_degenerate
 from .._core.merging import merge_rows
@@ -134,6 +135,7 @@ class Turnbull(CurveEstimator):
         if self.max_iter is not None:
             check_count("max_iter", self.max_iter)
 
+    @forgetting
     def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
         """Estimate the curve from `y`, whose rows count `sample_weight` times; `X` is ignored."""
         self._check_settings()
@@ -151,7 +153,7 @@ class Turnbull(CurveEstimator):
                 "below the maximum log-likelihood. Raise `max_iter` or `tol`; solver='auto' is "
                 "the fastest.",
                 ConvergenceWarning,
-                stacklevel=2,
+                stacklevel=3,
             )
         estimate = Estimate(record, cells, state)
         curve = estimate.curve(self.inside, errors=self.variance == "fisher")

@@ -6,7 +6,12 @@ from numpy.typing import ArrayLike
 from .._inputs import Array
 from .._inputs.columns import as_flags, as_numbers, as_status, pack
 from .._inputs.errors import same_length
-from ._record import fill_open_ends, read_outcome, read_times
+from ._record import fill_open_ends, read_outcome, read_times, refuse_contradictions
+
+
+def _checked(y: Array, left: Array, right: Array) -> Array:
+    refuse_contradictions(left, right, y["entry"] if "entry" in (y.dtype.names or ()) else None)
+    return y
 
 
 def _entry(entry: ArrayLike | None, unit: str | None) -> Array | None:
@@ -45,7 +50,7 @@ def right_censored(
     """
     times = as_numbers(time, "time", unit)
     flags = np.ones(len(times), dtype=bool) if event is None else as_flags(event, "event")
-    return pack(time=times, event=flags, entry=_entry(entry, unit))
+    return _checked(pack(time=times, event=flags, entry=_entry(entry, unit)), times, times)
 
 
 def interval_censored(
@@ -75,7 +80,7 @@ def interval_censored(
     [(0.0, 3.0), (2.0, 2.0), (4.0, inf)]
     """
     low, high = fill_open_ends(as_numbers(left, "left", unit), as_numbers(right, "right", unit))
-    return pack(left=low, right=high, entry=_entry(entry, unit))
+    return _checked(pack(left=low, right=high, entry=_entry(entry, unit)), low, high)
 
 
 def _from_status(time: ArrayLike, status: Array, field: str) -> Array:
@@ -115,7 +120,7 @@ def doubly_censored(time: ArrayLike, status: ArrayLike) -> Array:
     time : array-like
         The exact time, or its bound.
     status : array-like
-        1 or "exact", 0 or "right", 2 or "left": the codes of R's ``Surv``.
+        1 or "exact", 0 or "right", 2 or "left": the codes of R's ``Surv``. -1 is "left" too.
 
     Returns
     -------

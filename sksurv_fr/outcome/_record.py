@@ -1,5 +1,7 @@
 """The one place that checks `y`, and the record that every method works from."""
 
+import re
+import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -14,6 +16,11 @@ from .._numerics.sums import dot
 from ._ties import distinct_times, just_after
 
 _PAIRED = {"time1", "event1", "time2", "event2"}
+_NO_EVENT = re.compile(
+    r"censored|censoring|censur|alive|living|vivant|survive|survivor|suspen|running|retained"
+    r"|(^|is|[_ .])active|(event|disease).?free|no.?event"
+)
+_NEGATED = re.compile(r"^(is.?)?(un|not|non)")
 _MIXED = {"time", "mixed_status"}
 
 
@@ -146,9 +153,23 @@ def _fields(y: Any) -> dict[str, Any]:
         raise ValueError(f"y has the same field more than once: {names}.")
     flags = [name for name, column in fields.items() if _is_boolean(column)]
     if len(fields) == 2 and len(flags) == 1:  # scikit-survival's layout
+        _check_flag_name(flags[0], first=next(iter(fields)) == flags[0])
         event = fields.pop(flags[0])
         return {"time": fields.popitem()[1], "event": event}
     return fields
+
+
+def _check_flag_name(name: str, *, first: bool) -> None:
+    """Refuse a flag whose name says that True is no event."""
+    advice = (
+        f"True would be read as an event. If it means none, write "
+        f"outcome.right_censored(time, ~y[{name!r}])."
+    )
+    if _NO_EVENT.search(name) and not _NEGATED.search(name):
+        raise ValueError(f"y has a flag named {name!r}, whose {advice}")
+    # R's and scikit-survival's data sets call an event "cens" or "censor"; the latter put it first.
+    if name.startswith("cens") and not first:
+        warnings.warn(f"y has a flag named {name!r}, whose {advice}", stacklevel=5)
 
 
 def _is_boolean(column: Any) -> bool:
@@ -192,21 +213,11 @@ def fill_open_ends(left: Array, right: Array) -> tuple[Array, Array]:
     return np.where(np.isnan(left), 0.0, left), np.where(np.isnan(right), np.inf, right)
 
 
-def _read_intervals(fields: dict[str, Any], allow_negative: bool) -> tuple[Array, Array]:
-    left, right = fill_open_ends(
-        as_numbers(fields["left"], "left"), as_numbers(fields["right"], "right")
-    )
-    refuse(np.isinf(left), "`left` is infinite", "Write 0 for a left-censored row.")
-    if not allow_negative:
-        _refuse_negative(left, "left")
+def refuse_contradictions(left: Array, right: Array, entry: Array | None) -> None:
+    """Refuse rows whose times are out of order."""
     refuse(left > just_after(right), "`left` is above `right`", "An interval is (left, right].")
-    return np.where(right <= just_after(left), right, left), right
-
-
-def _read_entry(values: Any, left: Array, right: Array) -> tuple[Array | None, Array]:
-    """Check entry times, and start left-censored intervals at them."""
-    entry = read_times(values, "entry")
-    _refuse_negative(entry, "entry")
+    if entry is None:
+        return
     interval = (left < right) & (right < np.inf)
     refuse(
         np.where(interval, right, left) <= just_after(entry),
@@ -218,6 +229,24 @@ def _read_entry(values: Any, left: Array, right: Array) -> tuple[Array | None, A
         "`entry` is after `left`",
         "A row is known to be event-free at entry: set `left` to `entry`.",
     )
+
+
+def _read_intervals(fields: dict[str, Any], allow_negative: bool) -> tuple[Array, Array]:
+    left, right = fill_open_ends(
+        as_numbers(fields["left"], "left"), as_numbers(fields["right"], "right")
+    )
+    refuse(np.isinf(left), "`left` is infinite", "Write 0 for a left-censored row.")
+    if not allow_negative:
+        _refuse_negative(left, "left")
+    refuse_contradictions(left, right, None)
+    return np.where(right <= just_after(left), right, left), right
+
+
+def _read_entry(values: Any, left: Array, right: Array) -> tuple[Array | None, Array]:
+    """Check entry times, and start left-censored intervals at them."""
+    entry = read_times(values, "entry")
+    _refuse_negative(entry, "entry")
+    refuse_contradictions(left, right, entry)
     return (entry if entry.any() else None), np.maximum(left, entry)
 
 

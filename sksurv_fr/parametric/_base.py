@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from .._base.estimator import SmoothEstimator
-from .._base.helpers import fitted_rows, heights_at_ends, on_grid, rows_for, store_likelihood
+from .._base.helpers import fitted_rows, heights_at_ends, rows_for, store_likelihood
 from .._base.regression import warn_if_unconverged
 from .._core.criteria import PARAMETRIC
 from .._core.design import Design
@@ -19,10 +19,9 @@ from .._core.likelihood import row_log_likelihoods
 from .._core.limits import normal_quantile
 from .._inputs import Array
 from .._inputs.arguments import check_choice, check_count
-from .._numerics.blocks import map_smooth
+from .._numerics.blocks import map_smooth, on_grid
 from .._numerics.newton import Optimum
 from .._numerics.penalty import Penalty
-from .._numerics.sums import weighted_quantiles
 from ..distributions import Distribution, Parameter, Weibull
 from ..distributions._base import cumulative_hazard_anywhere, hazard_at_quantile, rate_anywhere
 from ..distributions._jet import Jet, Number
@@ -32,16 +31,10 @@ from ..outcome._record import Record
 from ._em import em_step
 from ._laws import Baseline
 from ._model import Model, Sample
-from ._search import Search, log_time_moments
+from ._search import Search, event_quantiles, log_time_moments
 
 _PILOT_ROWS = 10_000
 _QUADRATURE_POINTS = 2400
-
-
-def _event_quantiles(record: Record, shares: Array) -> Array:
-    times = record.midpoint[record.event]
-    order = np.argsort(times)
-    return weighted_quantiles(times[order], record.weight[record.event][order], shares)
 
 
 def _refuse_events_at_zero(record: Record, family: Distribution) -> None:
@@ -87,7 +80,7 @@ class ParametricModel(SmoothEstimator):
             raise ValueError(
                 f"{type(self).__name__} needs a time above zero, but all of y is at 0."
             )
-        family = family._adapt(partial(_event_quantiles, record))
+        family = family._adapt(partial(event_quantiles, record))
         pilot = slice(None, None, max(1, len(record) // _PILOT_ROWS))
         model = Model(
             family, self._link, log_time_moments(record.take(pilot), events_only=False)[0]
@@ -98,7 +91,11 @@ class ParametricModel(SmoothEstimator):
         optimum = self._maximize(model, sample, X, pilot)
 
         labels = names + [parameter.name for parameter in family.parameters]
-        self._trouble = warn_if_unconverged(optimum, labels, len(names))
+        overfitted = (
+            bool(getattr(self, "alpha", 0))
+            and np.count_nonzero(optimum.point) >= 0.8 * record.event.sum()
+        )
+        self._trouble = warn_if_unconverged(optimum, labels, len(names), overfitted=overfitted)
         self._model, self._point, self._covariance = model, optimum.point, optimum.covariance()
         if self.robust or cluster is not None:
             with np.errstate(all="ignore"):

@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
+from .._base.helpers import forgetting
 from .._base.regression import Regressor
 from .._inputs import Array
 from .._numerics.newton import Objective
@@ -38,6 +39,7 @@ class ParametricRegressor(ParametricModel, Regressor):
     def _penalty(self, total_weight: float) -> Penalty:
         return self._design.penalty(self.alpha * total_weight, self.l1_ratio)
 
+    @forgetting
     def fit(
         self, X: Any, y: Any, sample_weight: ArrayLike | None = None, *, cluster: Any = None
     ) -> Self:

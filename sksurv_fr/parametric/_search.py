@@ -8,9 +8,20 @@ import numpy as np
 from .._inputs import Array
 from .._numerics.newton import Evaluation, Optimum, judge, maximize
 from .._numerics.penalty import Penalty
+from .._numerics.sums import weighted_quantiles
 from ..outcome._record import Record
 from ._em import expectation_maximization
+from ._laws import AcceleratedTime
 from ._model import Model, Sample
+
+_BRIEFLY = 40  # iterations from a speculative start
+_SHRUNK = 30  # how many times smaller than that of the log times the spread of errors has become
+
+
+def event_quantiles(record: Record, shares: Array) -> Array:
+    times = record.midpoint[record.event]
+    order = np.argsort(times)
+    return weighted_quantiles(times[order], record.weight[record.event][order], shares)
 
 
 def log_time_moments(record: Record, *, events_only: bool) -> tuple[float, float]:
@@ -34,18 +45,39 @@ class Search:
     solver: str
     max_iter: int | None
 
+    def interpolates(self, model: Model, point: Array, at: Evaluation) -> bool:
+        """Whether accelerated times have columns enough to fit every event, and nearly do.
+
+        No penalty on the coefficients then keeps the spread of the errors from shrinking to zero.
+        """
+        p, record = self.sample.n_columns, self.sample.record
+        if model.link is not AcceleratedTime or model.k == 1 or not self.penalty(np.ones(p)):
+            return False
+        many = np.count_nonzero(point[:p]) >= 0.8 * record.event.sum()
+        curvature = np.median(np.diag(at.information)[:p]) / record.event_weight
+        return bool(many and curvature * self._guesses[1][1] ** 2 > _SHRUNK**2)
+
     def climb(self, model: Model, start: Array, at: Evaluation | None = None) -> Optimum:
         sample, events = self.sample, self.sample.record.event_weight
         penalty = self.penalty.extend(model.k)
         exact = partial(sample.evaluate, model)
+        hopeless = partial(self.interpolates, model)
         if self.solver == "newton":
             return maximize(
-                exact, start, penalty, events=events, max_iter=self.max_iter or 100, at=at
+                exact,
+                start,
+                penalty,
+                events=events,
+                max_iter=self.max_iter or 100,
+                at=at,
+                hopeless=hopeless,
             )
         limit = self.max_iter or 1000
         if self.solver == "bhhh":
             outer = partial(exact, outer=True)
-            end = maximize(outer, start, penalty, events=events, max_iter=limit, patience=10)
+            end = maximize(
+                outer, start, penalty, events=events, max_iter=limit, patience=10, hopeless=hopeless
+            )
             return judge(exact, end.point, penalty, end.path, events)
         point, path = expectation_maximization(sample, model, start, limit)
         return judge(exact, point, penalty, path, events)
@@ -98,4 +130,20 @@ class Search:
                 f"The likelihood of {family!r} is not finite at any starting value: the times are "
                 "too extreme, or too few, for this family. Use a smaller one."
             )
-        return max(ends, key=lambda end: end.path[-1] + slack * end.converged)
+        best = max(ends, key=lambda end: end.path[-1] + slack * end.converged)
+        return self._try_elsewhere(model, best, slack)
+
+    def _try_elsewhere(self, model: Model, best: Optimum, slack: float) -> Optimum:
+        """Look for a higher true maximum; the spikes that some families have do not count."""
+        record = self.sample.record
+        if model.k < 3:
+            return best
+        early, late = event_quantiles(record, np.array([0.15, 1.0]))
+        for values in model.family._other_starts(
+            early, late, record.event_weight / record.exposure
+        ):
+            start = model.point(np.zeros(self.sample.n_columns), values)
+            if (at := self.sample.evaluate(model, start)).finite:
+                end = replace(self, max_iter=self.max_iter or _BRIEFLY).climb(model, start, at)
+                best = end if end.converged and end.path[-1] > best.path[-1] + slack else best
+        return best

@@ -5,6 +5,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._base.helpers import forgetting
 from .._base.one_sample import OneSampleEstimator, check_length
 from .._core.design import Design
 from .._core.risk_sets import Counts
@@ -71,6 +72,7 @@ class ParametricSurvival(ParametricModel, OneSampleEstimator):
         self.robust = robust
         self.max_iter = max_iter
 
+    @forgetting
     def fit(
         self, X: Any, y: Any, sample_weight: ArrayLike | None = None, *, cluster: Any = None
     ) -> Self:

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from .._base.helpers import on_grid
 from .._base.one_sample import OneSampleEstimator
 from .._base.unwrap import unwrap
 from .._inputs import Array
 from .._inputs.arguments import check_times
 from .._inputs.tables import feature_names, find_columns
+from .._numerics.blocks import on_grid
 from ..compose import ByGroup
 from ..parametric import ParametricSurvival
 

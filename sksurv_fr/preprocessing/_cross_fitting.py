@@ -7,6 +7,7 @@ import numpy as np
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.model_selection import GroupKFold, KFold, check_cv
 from sklearn.utils import Tags
+from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping
 
 from .._base.stored import Stored
 from .._inputs import Array
@@ -23,6 +24,13 @@ class CrossFittedTransformer(TransformerMixin, Stored, BaseEstimator):
         tags = super().__sklearn_tags__()
         tags.target_tags.required = True
         return tags
+
+    def get_metadata_routing(self) -> MetadataRouter:
+        """Say which metadata are taken: `groups` go to the splitter, if it asks for them."""
+        router = MetadataRouter(owner=type(self).__name__).add_self_request(self)
+        splitter = GroupKFold() if isinstance(self.cv, Integral) else self.cv
+        mapping = MethodMapping().add(caller="fit_transform", callee="split")
+        return router.add(splitter=splitter, method_mapping=mapping)
 
     def _folds(self, X: Any, y: Any, groups: Any) -> list[tuple[Array, Array]]:
         # Not stratified: folds that depend on y would carry some of it into the features.

@@ -9,7 +9,8 @@ from sklearn.utils import Tags, get_tags, indexable
 from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
-from .._base.unwrap import unwrap, weight_argument
+from .._base.helpers import forgetting
+from .._base.unwrap import fit_arguments, unwrap
 from .._inputs import Array
 from .._inputs.arguments import check_choice, check_times
 from .._inputs.tables import check_columns, take_rows
@@ -71,7 +72,9 @@ class SurvivalFeatures(CrossFittedTransformer):
         return tags
 
     def _fit_copy(self, X: Any, y: Any, weight: Any) -> Any:
-        return clone(self.estimator).fit(X, y, **weight_argument(self.estimator, weight))
+        return clone(self.estimator).fit(
+            X, y, **fit_arguments(self.estimator, sample_weight=weight)
+        )
 
     def _predict(self, model: Any, X: Any) -> Array:
         final, X = unwrap(model, X)
@@ -82,6 +85,7 @@ class SurvivalFeatures(CrossFittedTransformer):
         model = self._fit_copy(take_rows(X, train), take_rows(y, train), weight)
         return self._predict(model, take_rows(X, test))
 
+    @forgetting
     def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
         """Fit the model to all the rows, which count `sample_weight` times."""
         check_choice("output", self.output, ("survival", "cumulative_hazard"))

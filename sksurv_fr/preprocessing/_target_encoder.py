@@ -9,6 +9,7 @@ from sklearn.base import OneToOneFeatureMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from .._base.helpers import forgetting
 from .._core.npmle.estimate import Estimate
 from .._inputs import Array
 from .._inputs.arguments import check_number
@@ -78,6 +79,7 @@ class SurvivalTargetEncoder(OneToOneFeatureMixin, CrossFittedTransformer):
             for code, known in zip(codes, self.categories_, strict=True)
         ]
 
+    @forgetting
     def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
         """Learn the encodings from all the rows, which count `sample_weight` times."""
         check_number("smooth", self.smooth, 1e-12)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
+from .._base.helpers import forgetting
 from .._core.limits import normal_quantile
 from .._core.risk_sets import RiskSets
 from .._inputs import Array
@@ -18,6 +19,7 @@ from .._numerics.sums import from_here_on, ratio, running_total, sum_by
 from ._additive import AdditiveModel, Path
 
 _SINGULAR = 1e9  # condition number, roughly
+_FEW = 3  # rows a coefficient: a smaller risk set, if singular, gives no increment
 
 
 def _risk_set_grams(
@@ -41,15 +43,34 @@ def _risk_set_grams(
         yield block.start, grams
 
 
-def _invert(grams: Array, ridge: Array) -> Array:
-    """Invert each matrix, or give zeros where it is singular."""
-    diagonal = np.arange(len(ridge))
-    size = np.trace(grams, axis1=1, axis2=2)[:, None]
-    loaded = grams.copy()
-    loaded[:, diagonal, diagonal] += grams[:, :1, 0] * ridge + 1e-14 * size
-    inverses = np.linalg.inv(loaded)
-    inflation = inverses[:, diagonal, diagonal] * size
+def _invert_or_zero(loaded: Array, size: Array) -> Array:
+    inverses = np.linalg.inv(loaded + 1e-14 * size[:, None] * np.eye(loaded.shape[1]))
+    inflation = np.einsum("tjj->tj", inverses) * size
     inverses[~np.all((inflation >= 0) & (inflation < _SINGULAR), axis=1)] = 0.0
+    return inverses
+
+
+def _still_varying(loaded: Array, size: Array) -> Array:
+    """Mark, for each matrix, the columns that the earlier ones do not explain."""
+    rest, keep = loaded.copy(), np.zeros(loaded.shape[:2], dtype=bool)
+    for j in range(loaded.shape[1]):
+        keep[:, j] = rest[:, j, j] * _SINGULAR > 10 * size[:, 0]
+        column = rest[:, :, j] * np.sqrt(ratio(keep[:, j], rest[:, j, j]))[:, None]
+        rest -= column[:, :, None] * column[:, None, :]
+    return keep
+
+
+def _invert(grams: Array, ridge: Array) -> Array:
+    """Invert each matrix on the columns that still vary; give zeros if few rows are left too."""
+    size = np.trace(grams, axis1=1, axis2=2)[:, None]
+    loaded = grams + grams[:, :1, :1] * np.diag(ridge) if ridge.any() else grams
+    inverses = _invert_or_zero(loaded, size)
+    again = np.flatnonzero((inverses[:, 0, 0] == 0) & (grams[:, 0, 0] >= _FEW * len(ridge)))
+    if len(again):
+        keep = _still_varying(loaded[again], size[again])
+        both = keep[:, :, None] & keep[:, None, :]
+        padded = np.where(both, loaded[again], size[again, None] * np.eye(len(ridge)))
+        inverses[again] = _invert_or_zero(padded, size[again]) * both
     return inverses
 
 
@@ -57,8 +78,9 @@ class AalenAdditiveRegressor(AdditiveModel):
     """Aalen's model, h(t | x) = b0(t) + x b(t), with coefficients free to change with time.
 
     Takes weights, delayed entry and start-stop rows. At each event time the cumulative
-    coefficients rise by a least-squares fit on the risk set, or stay put if its design is
-    singular. `summary` tests each covariate by Aalen's weighted sum of those increments.
+    coefficients rise by a least-squares fit on the risk set, on the columns that still vary in
+    it; a singular set of under three rows a coefficient gives no rise. `summary` tests each
+    covariate by Aalen's weighted sum of those increments.
 
     Parameters
     ----------
@@ -91,6 +113,7 @@ class AalenAdditiveRegressor(AdditiveModel):
     def _features(self, rows: Array) -> Array:
         return np.column_stack([np.ones(len(rows)), self._design.standardize(rows)])
 
+    @forgetting
     def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
         """Fit numeric covariates `X` to a right-censored `y`; rows count `sample_weight` times."""
         matrix, record = self._start_fit(X, y, sample_weight)
@@ -120,6 +143,7 @@ class AalenAdditiveRegressor(AdditiveModel):
                 z[part] = np.einsum("ijk,ik->ij", inverses[local[part]], z[part])
 
         self._note_singular(times, precision[:, 0] == 0)
+        self._warn_of_frozen(times, precision == 0)
         origin = 0.0 if record.entry is None else record.entry.min()
         exposure = np.diff(times, prepend=origin) @ precision
         effects = ratio(influence * precision[when], exposure)[:, 1:]
@@ -135,7 +159,10 @@ class AalenAdditiveRegressor(AdditiveModel):
 
     def _fit_pieces(self, grams: Array, events: Array) -> Array:
         ridge = np.diag(np.append(0.0, self._design.penalty(self.alpha).ridge))
-        inverses = np.linalg.pinv(grams + grams[:, :1, :1] * ridge, 1 / _SINGULAR, hermitian=True)
+        loaded = grams + grams[:, :1, :1] * ridge
+        size = np.sqrt(np.maximum(np.einsum("kjj->kj", loaded), 0.0))
+        units = ratio(np.ones(1), size[:, :, None] * size[:, None, :])
+        inverses = np.linalg.pinv(loaded * units, 1 / _SINGULAR, hermitian=True) * units
         return np.einsum("kij,kj->ki", inverses, events)
 
     def _note_singular(self, times: Array, singular: Array) -> None:
@@ -147,7 +174,22 @@ class AalenAdditiveRegressor(AdditiveModel):
                 "The design is singular at every event time, so all coefficients stay 0: use "
                 "fewer columns, or set `alpha` above 0.",
                 ConvergenceWarning,
-                stacklevel=3,
+                stacklevel=4,
+            )
+
+    def _warn_of_frozen(self, times: Array, frozen: Array) -> None:
+        """Say which columns had no increment for long; the last few times are always so."""
+        long = frozen.sum(axis=0) >= max(10, len(times) / 4)
+        if long[1:].any() and not frozen[:, 0].all():
+            names, since = (
+                np.array(self._used_names())[long[1:]],
+                times[frozen[:, long].any(axis=1)][0],
+            )
+            rest = "too few rows are left for any to go on" if long[0] else "the others go on"
+            warnings.warn(
+                f"Redundant columns in many risk sets, from time {since:g}: {names[:10].tolist()}. "
+                f"Their coefficients stay put there, and {rest}. Set `alpha` above 0 to avoid it.",
+                stacklevel=4,
             )
 
     def _variances(self, features: Array, times: Array) -> Array:
@@ -166,7 +208,7 @@ class AalenAdditiveRegressor(AdditiveModel):
         """Give the map from the solver's coefficients to the intercept and the user's."""
         check_is_fitted(self)
         design = self._design
-        slopes = design.widen(np.diag(1 / design.scale[design.used])).T
+        slopes = design.coefficients(np.eye(len(self._estimate[0]))).T
         intercept = self._features(np.zeros((1, len(design.center))))
         return np.vstack([intercept, np.column_stack([np.zeros(len(slopes)), slopes])])
 

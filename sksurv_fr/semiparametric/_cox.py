@@ -6,10 +6,10 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import stats
 from sklearn.utils.validation import check_is_fitted
 
-from .._base.helpers import rows_for
+from .._base.helpers import forgetting, rows_for
+from .._base.regression import wald
 from .._core.design import independent_columns
 from .._core.fingerprint import Fingerprint
 from .._core.influence import deviance_residuals, sandwich
@@ -18,6 +18,7 @@ from .._inputs import Array
 from .._inputs.arguments import check_choice, check_count
 from .._inputs.labels import encode_labels, labels_of
 from .._inputs.tables import as_frame, as_matrix, check_columns, feature_names, find_columns
+from .._numerics.inference import with_pvalue
 from .._numerics.newton import Evaluation, Objective, Optimum, invert, maximize
 from .._numerics.penalty import Penalty
 from ..outcome._record import Record
@@ -97,7 +98,7 @@ class CoxRegressor(ProportionalHazardsModel):
             self._strata_columns: list[int] = []
             if self.strata is not None:
                 check_columns(self, X, reset=True)
-                self._strata_columns = find_columns(self.strata, feature_names(self), "strata")
+                self._strata_columns = find_columns(self.strata, feature_names(self), "strata", X)
         if not self._strata_columns:
             return super()._matrix(X, reset=reset)
         check_columns(self, X, reset=False)
@@ -106,11 +107,16 @@ class CoxRegressor(ProportionalHazardsModel):
             frame.iloc[:, np.setdiff1d(np.arange(frame.shape[1]), self._strata_columns)]
         )
 
-    def _rows(self, X: Any) -> Array:
+    def _ranking_rows(self, X: Any) -> Array:
+        return self._rows(X, allow_new=True)
+
+    def _rows(self, X: Any, *, allow_new: bool = False) -> Array:
         matrix = self._matrix(X)
         if self._strata is None:
             return matrix
-        codes = labels_of(as_frame(X), self._strata_columns, self._strata, "strata")
+        codes = labels_of(
+            as_frame(X), self._strata_columns, self._strata, "strata", allow_new=allow_new
+        )
         return np.column_stack([matrix, codes])
 
     def _names(self) -> list[str]:
@@ -119,6 +125,7 @@ class CoxRegressor(ProportionalHazardsModel):
     def _check_record(self, record: Record) -> None:
         record.require_right_censored("CoxRegressor", "IntervalCoxRegressor")
 
+    @forgetting
     def fit(
         self, X: Any, y: Any, sample_weight: ArrayLike | None = None, *, cluster: Any = None
     ) -> Self:
@@ -148,7 +155,8 @@ class CoxRegressor(ProportionalHazardsModel):
             columns = as_frame(X).iloc[:, self._strata_columns]
             codes, self._strata = encode_labels(columns, record, "strata")
         data = PartialLikelihood(record, codes, self.ties)
-        Z = self._design.standardize(matrix)
+        Z, centres = self._centred(data, matrix)
+        before = self._design.used
         with np.errstate(all="ignore"):
             Z, optimum = (self._fit_lasso if self.alpha * self.l1_ratio else self._fit_smooth)(
                 data, Z
@@ -156,12 +164,27 @@ class CoxRegressor(ProportionalHazardsModel):
             state, covariance = CoxState(data, Z, optimum.point), optimum.covariance()
             if self.robust or cluster is not None:
                 covariance = sandwich(covariance, state.scores(), record, cluster)
-            self._baselines = state.baselines(1 if self._strata is None else len(self._strata))
+            self._baselines = state.baselines(centres[:, np.isin(before, self._design.used)])
         self._store_optimum(optimum, covariance, record.event_weight)
         counts = data.sets.counts(record) if codes is None else Counts.of(record)
         self._fingerprint = Fingerprint.of(record, matrix, codes)
-        self._store_smoothed(Z @ optimum.point, record, counts, codes)
+        eta = Z @ optimum.point
+        if codes is not None:
+            eta += (self._baselines.centres @ optimum.point)[codes]
+        self._store_smoothed(eta, record, counts, codes)
         return self
+
+    def _centred(self, data: PartialLikelihood, X: Array) -> tuple[Array, Array]:
+        """Standardise within strata; also give the strata's centres."""
+        Z = self._design.standardize(X)
+        centres = data.centre(Z)
+        if data.strata is not None:
+            spread = np.sqrt(np.einsum("ij,ij->j", Z, Z) / len(Z))
+            factor = np.where((spread < 0.01) & (spread > 1e-12), spread, 1.0)
+            self._design = self._design.rescaled(factor)
+            Z /= factor
+            centres /= factor
+        return Z, centres
 
     def _maximize(
         self,
@@ -214,7 +237,9 @@ class CoxRegressor(ProportionalHazardsModel):
         self._check_record(record)
         codes = None if self._strata is None else rows[:, -1].astype(np.intp)
         Z = self._design.standardize(self._covariates(rows))
-        return PartialLikelihood(record, codes, self.ties), Z
+        data = PartialLikelihood(record, codes, self.ties)
+        data.centre(Z)
+        return data, Z
 
     def _objective(self, rows: Array, record: Record) -> tuple[Objective, Array]:
         data, Z = self._partial_likelihood(rows, record)
@@ -245,11 +270,14 @@ class CoxRegressor(ProportionalHazardsModel):
         if self.alpha:
             raise ValueError("A penalised fit has no valid tests: refit with alpha=0.")
         null_value, score = self._null
-        wald = self._point @ invert(self._covariance) @ self._point
-        statistic = np.array([wald, 2 * (self.log_likelihood_ - null_value), score])
         df = len(self._point)
-        columns = {"statistic": statistic, "df": df, "pvalue": stats.chi2.sf(statistic, df)}
-        return pd.DataFrame(columns, index=["wald", "likelihood-ratio", "score"])
+        tests = {
+            "wald": wald(self, self._design.used),
+            "likelihood-ratio": with_pvalue(2 * (self.log_likelihood_ - null_value), df),
+            "score": with_pvalue(score, df),
+        }
+        table = pd.DataFrame.from_dict(tests, "index", columns=["statistic", "pvalue", "df"])
+        return table[["statistic", "df", "pvalue"]]
 
     def residuals(
         self, X: Any, y: Any, kind: str = "martingale", sample_weight: ArrayLike | None = None
@@ -280,10 +308,10 @@ class CoxRegressor(ProportionalHazardsModel):
                     values = self._point + record.event_weight * values @ invert(
                         state.information()
                     )
-                    return design.widen(values / design.scale[design.used])
-                return design.widen(values * design.scale[design.used])
+                    return design.coefficients(values)
+                return design.gradients(values)
             if kind == "score":
-                values = design.widen(state.scores() * design.scale[design.used])
+                values = design.gradients(state.scores())
             else:
                 values = state.expected if kind == "cox-snell" else record.event - state.expected
                 values = deviance_residuals(values, record.event) if kind == "deviance" else values
@@ -295,4 +323,6 @@ class CoxRegressor(ProportionalHazardsModel):
 def cox_state(model: CoxRegressor, X: Any, y: Any, sample_weight: Any) -> CoxState:
     """Give the partial likelihood of some data at a model's coefficients."""
     record = model._read(y, sample_weight)
-    return CoxState(*model._partial_likelihood(rows_for(model, X, record), record), model._point)
+    return CoxState(
+        *model._partial_likelihood(rows_for(model, X, record, ranking=True), record), model._point
+    )

@@ -5,10 +5,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._base.helpers import forgetting
 from .._core.curve import warn_if_degenerate
 from .._core.design import independent_columns
 from .._core.fingerprint import Fingerprint
-from .._core.npmle.cells import Cells, range_sums
+from .._core.npmle.cells import Cells
 from .._core.npmle.estimate import Estimate
 from .._core.npmle.problem import Problem, State
 from .._core.npmle.solver import solve
@@ -16,9 +17,12 @@ from .._inputs import Array
 from .._inputs.arguments import check_count
 from .._numerics.blocks import weighted_gram
 from .._numerics.newton import Evaluation, Objective, maximize
+from .._numerics.ranges import exact_range_sums, sums_within, unusual
 from .._numerics.sums import running_count, running_total
 from ..outcome._record import Record
 from ._proportional import Baselines, ProportionalHazardsModel
+
+_FARTHEST = 100  # a log risk beyond this makes an event as good as certain, or impossible
 
 
 class _ProfileLikelihood:
@@ -42,7 +46,8 @@ class _ProfileLikelihood:
         start[support] *= np.exp(
             np.clip(self.slopes @ (coef - self.coef) / start[support], -0.5, 0.5)
         )
-        risk = np.exp(self.Z @ coef)
+        eta = self.Z @ coef
+        risk = np.exp(np.clip(eta, -_FARTHEST, _FARTHEST))
         problem = self.problem.with_risk(risk)
         failed = Evaluation(-np.inf, np.zeros(len(coef)), np.eye(len(coef)))
         if not np.all(problem.exposure > 0):
@@ -51,10 +56,17 @@ class _ProfileLikelihood:
         if not (converged or state.gap < 1e-7 * problem.total_weight):
             return failed
 
-        entered = 0.0 if problem.begin is None else state.height[problem.begin]
-        survived = self.weight * risk * (state.height[problem.survived] - entered)
-        within = np.minimum(state.within, 1e3)
-        bend = 1 - within * (1 + state.odds)
+        lived = state.height[problem.survived]
+        if problem.begin is not None:
+            lived -= state.height[problem.begin]
+            if len(rows := unusual(risk)):
+                lived[rows] = sums_within(
+                    state.increments, problem.begin[rows], problem.survived[rows]
+                )
+        moving = np.abs(eta) < _FARTHEST
+        survived = self.weight * risk * lived * moving
+        within = np.minimum(state.within, 1e3) * moving[problem.rows]
+        bend = (1 - within * (1 + state.odds)) * moving[problem.rows]
         gained = problem.weight * within * state.odds
         gradient = gained @ self.Z_events - survived @ self.Z
         information = weighted_gram(self.Z, survived) - weighted_gram(self.Z_events, gained * bend)
@@ -63,10 +75,11 @@ class _ProfileLikelihood:
         position = running_count(support)
         begin = None if problem.begin is None else position[problem.begin]
         n = position[-1]
-        cross = range_sums(
-            position[problem.first], position[problem.stop], n, state.slopes * bend, self.Z_events
+        ranges = position[problem.first], position[problem.stop]
+        cross = exact_range_sums(*ranges, n, state.slopes, self.Z_events * bend[:, None])
+        cross = cross - exact_range_sums(
+            begin, position[problem.survived], n, self.weight * risk * moving, self.Z
         )
-        cross = cross - range_sums(begin, position[problem.survived], n, self.weight * risk, self.Z)
         slopes = state.information(support).solve(cross) if cross.size else cross
         if not np.isfinite(slopes).all():
             return failed
@@ -121,6 +134,7 @@ class IntervalCoxRegressor(ProportionalHazardsModel):
         self.alpha = alpha
         self.max_iter = max_iter
 
+    @forgetting
     def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
         """Fit numeric covariates `X` to any outcome `y`, whose rows count `sample_weight` times."""
         check_count("max_iter", self.max_iter)
@@ -143,7 +157,9 @@ class IntervalCoxRegressor(ProportionalHazardsModel):
             curve = estimate.curve(errors=True)
         warn_if_degenerate(curve, record)
         drift = estimate.on_curve(running_total(profile.slopes)[1:])
-        self._baselines = Baselines(np.array([0, len(curve.end)]), curve, drift)
+        self._baselines = Baselines(
+            np.array([0, len(curve.end)]), curve, drift, np.zeros(1), np.zeros((1, len(start)))
+        )
         self._store_optimum(optimum, optimum.covariance(), record.total_weight)
         counts = profile.cells.risk_sets.counts(record)
         self._fingerprint = Fingerprint.of(record, matrix)

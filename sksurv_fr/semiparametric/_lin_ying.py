@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
+from .._base.helpers import forgetting
 from .._core.design import independent_columns
 from .._core.influence import sandwich
 from .._core.risk_sets import RiskSets
@@ -56,6 +57,7 @@ class LinYingRegressor(AdditiveModel):
     def _features(self, rows: Array) -> Array:
         return np.column_stack([np.ones(len(rows)), self._linear(rows)])
 
+    @forgetting
     def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
         """Fit numeric covariates `X` to a right-censored `y`; rows count `sample_weight` times."""
         matrix, record = self._start_fit(X, y, sample_weight)

@@ -4,15 +4,19 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from .._core.curve import Curve
 from .._core.risk_sets import RiskSets
+from .._core.risk_weights import RiskWeights
 from .._inputs import Array
-from .._numerics.blocks import weighted_gram
+from .._numerics.blocks import row_blocks, weighted_gram
 from .._numerics.newton import Evaluation
-from .._numerics.sums import running_total
+from .._numerics.sums import ratio, running_total, sum_by
 from ..outcome._record import Record
 from ._proportional import Baselines
+
+_WILD = 3  # standardised columns reach this times the root of the rows only through outliers
 
 
 class PartialLikelihood:
@@ -23,12 +27,13 @@ class PartialLikelihood:
     """
 
     def __init__(self, record: Record, strata: Array | None, ties: str):
-        self.record, self.sets = record, RiskSets.of(record, strata)
+        self.record, self.strata, self.sets = record, strata, RiskSets.of(record, strata)
         self.event_weight = record.weight * record.event
         n_tied = np.bincount(self.sets.exit[record.event], minlength=len(self.sets.times))
         self.at = np.flatnonzero(n_tied)
+        self.n_tied = n_tied[self.at]
         self.deaths = self.sets.leaving(self.event_weight)[self.at]
-        self.n_terms = n_tied[self.at] if ties == "efron" else np.ones(len(self.at), dtype=int)
+        self.n_terms = self.n_tied if ties == "efron" else np.ones(len(self.at), dtype=int)
         self.starts = np.cumsum(self.n_terms) - self.n_terms
         self.fraction = np.arange(self.n_terms.sum()) - self.spread(self.starts)
         self.fraction = self.fraction / self.spread(self.n_terms)
@@ -40,10 +45,22 @@ class PartialLikelihood:
         """Sum the terms of each event time, each weighing its share of the deaths."""
         return np.add.reduceat(terms, self.starts) * (self.deaths / self.n_terms)
 
-    def on_all_times(self, values: Array) -> Array:
-        everywhere = np.zeros((len(self.sets.times), *values.shape[1:]))
-        everywhere[self.at] = values
-        return everywhere
+    def centre(self, Z: Array) -> Array:
+        """Subtract each stratum's centre from `Z` in place, and give those centres.
+
+        The likelihood does not change, and its sums keep their digits when strata lie far apart.
+        """
+        if self.strata is None:
+            return np.zeros((1, Z.shape[1]))
+        n_strata, weight = self.strata.max() + 1, self.record.weight
+        centres = ratio(
+            sum_by(self.strata, n_strata, weight, Z), sum_by(self.strata, n_strata, weight)[:, None]
+        )
+        if max(Z.max(initial=0.0), -Z.min(initial=0.0)) > _WILD * np.sqrt(len(Z)):
+            centres[np.unique(self.strata)] = pd.DataFrame(Z).groupby(self.strata).median()
+        for block in row_blocks(*Z.shape):
+            Z[block] -= centres[self.strata[block]]
+        return centres
 
     def evaluate(self, Z: Array, coef: Array) -> Evaluation:
         state = CoxState(self, Z, coef)
@@ -65,15 +82,12 @@ class CoxState:
     def __post_init__(self) -> None:
         data, record = self.data, self.data.record
         eta = self.Z @ self.coef
-        self.shift = eta.max()
-        eta -= self.shift
-        self.risk = np.exp(eta)
-        self.weighted_risk = record.weight * self.risk
-        at_risk, dying, _ = data.sets.tally(record.event, self.weighted_risk)
-        self.total = at_risk[data.at]
-        remaining = 1 - data.fraction * data.spread(dying[data.at] / self.total)
+        self.risks = RiskWeights(data.sets, data.at, record, eta)
+        self.total, dying = self.risks.tally()
+        self.gone = dying / self.total
+        remaining = 1 - data.fraction * data.spread(self.gone)
         logs = data.deaths @ np.log(self.total) + data.collect(np.log(remaining)).sum()
-        self.value = float(data.event_weight @ eta - logs)
+        self.value = float(data.event_weight @ self.risks.own_eta - logs)
         # once[k] sums fraction**k / remaining over a time's terms; twice[k], over remaining**2.
         whole = 1 / remaining
         part = data.fraction * whole
@@ -83,9 +97,8 @@ class CoxState:
     @cached_property
     def _means(self) -> tuple[Array, Array]:
         """The covariates summed over each risk set, and over its events."""
-        data = self.data
-        at_risk, dying, _ = data.sets.tally(data.record.event, self.weighted_risk, self.Z)
-        return at_risk[data.at] / self.total[:, None], dying[data.at] / self.total[:, None]
+        at_risk, dying = self.risks.tally(self.Z)
+        return at_risk / self.total[:, None], dying / self.total[:, None]
 
     def _combine(self, factors: tuple[Array, ...]) -> Array:
         at_risk, dying = self._means
@@ -93,10 +106,8 @@ class CoxState:
 
     def _along_rows(self, hazard: Array, discount: Array) -> Array:
         """Sum a hazard over each row's time at risk, less a discount at its own event."""
-        data = self.data
-        total = data.sets.while_at_risk(data.on_all_times((hazard.T / self.total).T))
-        own = data.on_all_times((discount.T / self.total).T)[data.sets.exit]
-        return ((total.T - own.T * data.record.event) * self.risk).T
+        total = self.risks.along_rows((hazard.T / self.total).T)
+        return total - self.risks.at_own_event((discount.T / self.total).T)
 
     @cached_property
     def expected(self) -> Array:
@@ -111,6 +122,11 @@ class CoxState:
     def information(self, factor: Array | None = None) -> Array:
         """Give minus the Hessian, with each event time's share multiplied by `factor` if given."""
         expected, (a, b, c) = self.expected, self.twice
+        if len(self.risks.extreme):
+            # A lone event that holds all the risk says nothing, but its square would leave noise.
+            factor = ((self.data.n_tied > 1) | (self.gone < 1)) * (
+                1.0 if factor is None else factor
+            )
         if factor is not None:
             expected = self._along_rows(*(factor * term for term in self.once))
             a, b, c = factor * a, factor * b, factor * c
@@ -122,7 +138,7 @@ class CoxState:
     def schoenfeld(self) -> Array:
         """Give each event's covariates minus those expected of it; zero for the other rows."""
         data = self.data
-        mean = data.on_all_times(self._combine(self.once) / data.deaths[:, None])
+        mean = self.risks.on_all_times(self._combine(self.once) / data.deaths[:, None])
         return (self.Z - mean[data.sets.exit]) * data.record.event[:, None]
 
     def scores(self) -> Array:
@@ -130,20 +146,25 @@ class CoxState:
         means = self._along_rows(self._combine(self.twice[:2]), self._combine(self.twice[1:]))
         return self.schoenfeld() - self.Z * self.expected[:, None] + means
 
-    def baselines(self, n_strata: int) -> Baselines:
+    def baselines(self, centres: Array) -> Baselines:
+        """Give the curve of each stratum, whose columns were centred at `centres`."""
         data, sets = self.data, self.data.sets
-        scale = np.exp(-self.shift) / self.total
-        stratum = np.zeros(len(data.at)) if sets.stratum is None else sets.stratum[data.at]
-        bounds = np.searchsorted(stratum, np.arange(n_strata + 1))
+        stratum = (
+            np.zeros(len(data.at), dtype=np.intp) if sets.stratum is None else sets.stratum[data.at]
+        )
+        bounds = np.searchsorted(stratum, np.arange(len(centres) + 1))
+        # Each curve is kept for the risk at its middle event, where it cannot overflow.
+        shift = self.risks.shift
+        level = shift.take((bounds[:-1] + bounds[1:]) // 2, mode="clip")
+        scale = np.exp(np.clip(level[stratum] - shift, -300, 300)) / self.total
 
         def heights(increments: Array) -> Array:
             if sets.stratum is None:
                 return running_total(increments)
-            return np.insert(
-                sets.accumulate(data.on_all_times(increments))[data.at], bounds[:-1], 0, 0
-            )
+            totals = sets.accumulate(self.risks.on_all_times(increments))[data.at]
+            return np.insert(totals, bounds[:-1], 0, 0)
 
-        times = sets.times[data.at]
-        error = np.sqrt(heights(self.twice[0] * scale**2))
-        curves = Curve(times, times, heights(self.once[0] * scale), error)
-        return Baselines(bounds, curves, heights(self._combine(self.twice[:2]) * -scale[:, None]))
+        times, steps = sets.times[data.at], self.once[0] * scale
+        curves = Curve(times, times, heights(steps), np.sqrt(heights(self.twice[0] * scale**2)))
+        drift = heights(self._combine(self.twice[:2]) * -scale[:, None])
+        return Baselines(bounds, curves, drift, level + centres @ self.coef, centres, steps)

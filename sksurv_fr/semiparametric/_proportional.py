@@ -20,23 +20,30 @@ from .._inputs import Array
 from .._inputs.arguments import check_times
 from .._numerics.blocks import map_smooth
 from .._numerics.newton import Optimum
+from .._numerics.ranges import sums_within
 from .._numerics.sums import max_by, ratio, rows_by_code, weighted_quantiles
 from ..outcome._record import Record
 
+_ROUNDED_AWAY = 1e6  # a cumulative hazard in which later steps may be lost
 _WIDE_RISKS = 8  # range of the linear predictor
 
 
 @dataclass(frozen=True)
 class Baselines:
-    """The curves of the average row in each stratum, laid end to end.
+    """The curves of the strata, laid end to end.
 
-    Stratum s owns drops bounds[s] to bounds[s + 1], and one more height than that. `drift` is the
-    derivative of each height in the standardised coefficients.
+    Stratum s owns drops bounds[s] to bounds[s + 1], and one more height than that. Its curve is
+    that of the linear predictor level[s]. `drift` is the derivative of each height in the
+    standardised coefficients, for the row centres[s]. `steps` holds the drops, unrounded by
+    summing.
     """
 
     bounds: Array
     curves: Curve
     drift: Array
+    level: Array
+    centres: Array
+    steps: Array | None = None
 
     def of(self, stratum: int) -> tuple[Curve, Array]:
         low, high = self.bounds[stratum : stratum + 2]
@@ -71,11 +78,13 @@ class ProportionalHazardsModel(Regressor):
         """Estimate the log hazard of each stratum and piece, given the linear predictors."""
         n_strata = len(self._baselines.bounds) - 1
         self._knots = Knots.of(record, counts, n_strata)
+        self._highest_eta = np.inf
         if np.ptp(eta) > _WIDE_RISKS:  # one wild row must not set the hazard of a whole piece
             events = np.flatnonzero(record.event)
             events = events[np.argsort(eta[events])]
             share = np.array([min(0.99, max(1 - 1 / record.event_weight, 0.5))])
-            eta = np.minimum(eta, weighted_quantiles(eta[events], record.weight[events], share))
+            self._highest_eta = weighted_quantiles(eta[events], record.weight[events], share)[0] + 2
+            eta = np.minimum(eta, self._highest_eta)
         codes = np.zeros(len(eta), dtype=np.intp) if strata is None else strata
         top = max_by(codes, n_strata, eta)
         rates = piece_rates(
@@ -85,9 +94,9 @@ class ProportionalHazardsModel(Regressor):
         self.unique_times_ = counts.observed_times
 
     def _piece_hazards(self, rows: Array) -> Array:
-        strata = 0 if self._strata is None else rows[:, -1].astype(np.intp)
-        log_rates = np.asarray(self._rates)[strata]
-        return np.exp(np.clip(log_rates + self._linear(rows)[:, None], -600, 600))
+        log_rates = np.asarray(self._rates)[self._stratum(rows)]
+        eta = np.minimum(self._linear(rows), self._highest_eta)
+        return np.exp(np.clip(log_rates + eta[:, None], -600, 600))
 
     def _covariates(self, rows: Array) -> Array:
         return rows[:, : len(self._design.center)]
@@ -96,7 +105,11 @@ class ProportionalHazardsModel(Regressor):
         return super()._linear(self._covariates(X))
 
     def _relative_risk(self, rows: Array) -> Array:
-        return np.exp(np.clip(self._linear(rows), -700, 700))[:, None]
+        eta = self._linear(rows) - self._baselines.level[self._stratum(rows)]
+        return np.exp(np.clip(eta, -300, 300))[:, None]
+
+    def _stratum(self, rows: Array) -> Any:
+        return 0 if self._strata is None else rows[:, -1].astype(np.intp)
 
     def _by_stratum(self, function: Callable[..., Array], rows: Array, times: Array) -> Array:
         """Call `function(curve, drift, rows, times)` on the rows of each stratum."""
@@ -114,6 +127,23 @@ class ProportionalHazardsModel(Regressor):
             return self._relative_risk(some) * curve.cumulative_hazard(at)
 
         return self._by_stratum(height, rows, times)
+
+    def _hazard_since(self, rows: Array, start: Array, times: Array) -> Array:
+        values, baselines = super()._hazard_since(rows, start, times), self._baselines
+        if baselines.steps is None:
+            return values
+        # The steps taken while risks were huge are too small to show in the heights.
+        hidden = np.flatnonzero(self._cumulative_hazard(rows, start)[:, 0] > _ROUNDED_AWAY)
+        ends = np.hstack([start, np.broadcast_to(times, values.shape)])[hidden]
+        if len(hidden):
+            done = self._by_stratum(
+                lambda curve, _, __, at: curve.locate(at)[0], rows[hidden], ends
+            )
+            done = done.astype(np.intp) + np.c_[baselines.bounds[self._stratum(rows[hidden])]]
+            first, stop = np.broadcast_arrays(done[:, :1], done[:, 1:])
+            since = sums_within(baselines.steps, first.ravel(), stop.ravel())
+            values[hidden] = self._relative_risk(rows[hidden]) * since.reshape(stop.shape)
+        return values
 
     def _time_at(self, rows: Array, target: Array) -> Array:
         def time(curve: Curve, _: Array, some: Array, wanted: Array) -> Array:
@@ -135,6 +165,7 @@ class ProportionalHazardsModel(Regressor):
             share = ratio(height - curve.height[done], curve.height[following] - curve.height[done])
             moved = drift[done] + share[:, None] * (drift[following] - drift[done])
             Z = self._design.standardize(self._covariates(some))
+            Z -= self._baselines.centres[self._stratum(some)]
             spread = Z @ self._covariance
             variance = height**2 * np.sum(spread * Z, axis=1, keepdims=True)
             variance += 2 * height * (spread @ moved.T) + np.sum(
@@ -161,12 +192,14 @@ class ProportionalHazardsModel(Regressor):
             ``time``, ``cumulative_hazard`` and ``survival``, after ``stratum`` if there are strata.
         """
         check_is_fitted(self)
-        factor = 1.0 if centered else self._relative_risk(np.zeros((1, len(self.coef_)))).item()
+        eta = 0.0 if centered else -self._design.center @ self.coef_
+        factors = np.exp(np.clip(eta - self._baselines.level, -700, 700))
         grids, heights = [], []
-        for stratum in range(len(self._baselines.bounds) - 1):
+        for stratum, factor in enumerate(factors):
             curve = self._baselines.of(stratum)[0]
             grids.append(curve.end[np.isfinite(curve.end)] if times is None else check_times(times))
-            heights.append(factor * curve.cumulative_hazard(grids[-1]))
+            with np.errstate(over="ignore"):
+                heights.append(factor * curve.cumulative_hazard(grids[-1]))
         table = pd.DataFrame(
             {"time": np.concatenate(grids), "cumulative_hazard": np.concatenate(heights)}
         )

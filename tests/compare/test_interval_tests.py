@@ -112,3 +112,45 @@ def test_the_integrated_difference_is_a_difference_of_restricted_means():
         assert result.contrasts["difference"].item() == approx(means["difference"])
         assert result.statistic == approx((means["difference"] / means["se"]) ** 2, rel=0.2)
         assert result.pvalue < 0.02
+
+
+def leroy_trinquart_by_the_paper(y, arm, shares=None):
+    """Section 2.2.2: the score of one arm, and its variance if `shares` are imputed times."""
+    pooled, event = sf.Turnbull().fit(None, y), np.isfinite(y["right"])
+    q, p = pooled.intervals_.T
+    left, right = y["left"][:, None], y["right"][:, None]
+    gamma = (left <= q) & (p <= right) & ((left < p) | (left == right))
+    if shares is None:
+        shares = event[:, None] * gamma * pooled.mass_ / (gamma @ pooled.mass_)[:, None]
+    rho = ~event[:, None] & (left >= q)
+    at_risk = shares[:, ::-1].cumsum(axis=1)[:, ::-1] + rho
+    d, n, n1 = shares.sum(axis=0), at_risk.sum(axis=0), at_risk[arm].sum(axis=0)
+    variance = np.sum(n1 * (n - n1) * d * (n - d) / (n**2 * np.maximum(n - 1, 1)))
+    return np.sum(shares[arm].sum(axis=0) - n1 * d / n), variance, shares
+
+
+def test_leroy_and_trinquarts_own_test_against_their_sums():
+    X, y = datasets.load_breast_cosmesis()
+    arm, rng = X["chemotherapy"].to_numpy() == 1, np.random.default_rng(0)
+    result = sf.generalized_logrank_test(y, arm, estimator="leroy-trinquart", n_imputations=4000)
+    score, _, shares = leroy_trinquart_by_the_paper(y, arm)
+    assert result.score[1] == pytest.approx(score) == pytest.approx(10.164626)
+    draws = []
+    for _ in range(300):
+        passed = shares.cumsum(axis=1) > rng.random((len(y), 1))
+        draws.append(leroy_trinquart_by_the_paper(y, arm, np.diff(passed * 1.0, prepend=0))[:2])
+    scores, within = np.transpose(draws)
+    assert result.covariance[1, 1] == pytest.approx(within.mean() + scores.var(), rel=0.003)
+
+
+def test_leroy_and_trinquarts_rule_holds_inside_the_imputations():
+    # No event can move, so the variance is that of the one imputation there is.
+    y, arm = interval_censored([1, 1, 1, 3, 3, 3], [2, 2, None, 4, None, 4]), np.arange(6) < 3
+    result = sf.generalized_logrank_test(y, arm, estimator="leroy-trinquart")
+    assert (result.score[1], result.covariance[1, 1]) == pytest.approx(
+        leroy_trinquart_by_the_paper(y, arm)[:2]
+    )
+    options = {"estimator": "leroy-trinquart", "variance": "permutation"}
+    scores = np.array([2 / 3, 2 / 3, -1 / 3, 0, -1, 0])
+    permuted = sf.generalized_logrank_test(y, arm, **options)
+    assert permuted.covariance[1, 1] == pytest.approx(scores @ scores / 5 * 1.5)

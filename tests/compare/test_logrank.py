@@ -51,3 +51,16 @@ def test_a_group_never_at_risk_costs_a_degree_of_freedom():
         result.pvalue = 0
     with pytest.warns(UserWarning, match="no information"):
         assert sf.logrank_test(from_text("1 1"), [0, 1]).pvalue == 1
+
+
+@pytest.mark.parametrize("weights", ["logrank", "gehan"])
+def test_the_counting_process_variance_is_planchets_sum(weights):
+    X, y = datasets.load_freireich()
+    group, total = X["placebo"].to_numpy(), 0.0
+    for time, own in zip(y["time"][y["event"]], group[y["event"]], strict=True):
+        at_risk = np.bincount(group, y["time"] >= time)
+        total += (
+            at_risk.prod() / (at_risk.sum() if weights == "logrank" else 1) / at_risk[own]
+        ) ** 2
+    result = sf.logrank_test(y, group, weights=weights, variance="counting-process")
+    assert result.statistic == pytest.approx(result.score[0] ** 2 / total)

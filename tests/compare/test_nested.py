@@ -96,3 +96,12 @@ def test_the_likelihood_ratio_test_checks_the_outcome_and_the_covariates():
         sf.likelihood_ratio_test(small, sf.AFTRegressor().fit(X[["nodes", "pgr"]], Y))
     curved = make_pipeline(SplineTransformer(3, include_bias=False), sf.AFTRegressor())
     assert sf.likelihood_ratio_test(small, curved.fit(X[["age"]], Y)).df == 3
+
+
+@pytest.mark.parametrize("test", [sf.proportional_hazards_test, sf.score_test])
+def test_other_rows_than_those_of_the_fit_are_warned_of(test):
+    model = sf.CoxRegressor().fit(X, Y)
+    for other in [(X[:200], Y[:200]), (X[::-1], Y)]:
+        with pytest.warns(UserWarning, match="not the rows"):
+            test(model, *other)
+    assert test(model, X[::-1], Y[::-1]).statistic == pytest.approx(test(model, X, Y).statistic)

@@ -19,7 +19,8 @@ from sklearn.model_selection import cross_val_score
 
 import sksurv_fr as sf
 from sksurv_fr import distributions, outcome
-from sksurv_fr._base.unwrap import unwrap, weight_argument
+from sksurv_fr._base.unwrap import fit_arguments, unwrap
+from sksurv_fr._inputs.columns import pack
 
 from ..data import every_kind
 from ..estimators import as_outcome, final, outputs, predictors, takes
@@ -87,7 +88,7 @@ def fit(model, X, y, weight=None):
     """Fit a copy, passing over the rare sample that has no proper fit."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        fitted = clone(model).fit(X, y, **weight_argument(model, weight))
+        fitted = clone(model).fit(X, y, **fit_arguments(model, sample_weight=weight))
     assume(not caught)
     return fitted
 
@@ -306,10 +307,11 @@ def hostile_samples(draw, intervals, entry):
         [rng.normal(size=n) * draw(st.sampled_from([1e-8, 1, 1e8])), rng.integers(0, 2, n)]
     )
     weight = draw(st.sampled_from([None, rng.integers(1, 1000, n), rng.uniform(0.01, 2, n)]))
+    # Packed directly, since the builders would refuse the rows that have no follow-up.
     y = (
-        outcome.interval_censored(left, right, entry=late)
+        pack(left=left, right=right, entry=late)
         if intervals
-        else outcome.right_censored(time, event, entry=late)
+        else pack(time=time, event=event, entry=late)
     )
     return X, y, weight
 
@@ -321,7 +323,7 @@ def survives(model, X, y, weight):
         warnings.simplefilter("ignore", FitFailedWarning)
         warnings.filterwarnings("ignore", "Redundant columns|The curve drops to zero")
         try:
-            fitted = clone(model).fit(X, y, **weight_argument(model, weight))
+            fitted = clone(model).fit(X, y, **fit_arguments(model, sample_weight=weight))
         except ValueError as error:
             origin = error.__traceback__
             while origin.tb_next:

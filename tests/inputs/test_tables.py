@@ -7,7 +7,7 @@ import pytest
 from scipy import sparse
 
 import sksurv_fr as sf
-from sksurv_fr import datasets
+from sksurv_fr import datasets, outcome
 
 COEF = [0.9, 0, -0.7, 0, 0]
 
@@ -52,3 +52,9 @@ def test_bad_x():
     ]:
         with pytest.raises(ValueError, match=message):
             sf.CoxRegressor().fit(bad, y)
+
+
+def test_dates_in_an_array_are_refused():
+    dates = np.array([["2020-01-01"], ["NaT"], ["2020-03-01"]], dtype="M8[D]")
+    with pytest.raises(ValueError, match="holds dates"):
+        sf.CoxRegressor().fit(dates, outcome.right_censored([1, 2, 3]))

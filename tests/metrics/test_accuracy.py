@@ -32,7 +32,9 @@ def observed(kind, n=100_000):
         x,
         time,
         seen,
-        right_censored(np.minimum(time, entry + censor), time < entry + censor, entry=entry)[seen],
+        right_censored(
+            np.minimum(time, entry + censor)[seen], (time < entry + censor)[seen], entry=entry[seen]
+        ),
     )
 
 

@@ -20,7 +20,7 @@ def test_concordance_against_all_pairs(entry):
         np.ceil(drawn["right"]),
     )
     keep = (left > start) | np.isfinite(right)
-    y, risk = interval_censored(left, right, entry=start)[keep], X[keep, 0].round(1)
+    y, risk = interval_censored(left[keep], right[keep], entry=start[keep]), X[keep, 0].round(1)
     weight, end = 1 + np.arange(len(y)) % 3 / 2, y["right"][:, None]
     earlier = np.where(exact[keep], end < y["left"], end <= y["left"]) & (y["entry"] < end)
     pairs = earlier * np.outer(weight, weight)

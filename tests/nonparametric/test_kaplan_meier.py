@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from pytest import approx
 
 import sksurv_fr as sf
-from sksurv_fr import datasets
+from sksurv_fr import datasets, outcome
 from sksurv_fr.outcome import from_text, right_censored
 
 
@@ -50,3 +50,9 @@ def test_bands_are_wider_than_pointwise_limits(method):
     points = model.summary(band["time"])
     assert (band["lower"] < points["lower"]).all() and (band["upper"] > points["upper"]).all()
     assert narrow.attrs["critical_value"] < band.attrs["critical_value"]
+
+
+def test_the_poisson_variance():
+    model = sf.KaplanMeier(variance="poisson").fit(None, outcome.from_text("1 2 2 3+ 4+"))
+    assert model.summary([2])["se"][0] == pytest.approx(0.4 * np.sqrt(1 / 4**2 + 2 / 2**2))
+    assert model.exit_rates([1, 2])["variance"][0] == pytest.approx(0.5**2 * 2 / 2**2)

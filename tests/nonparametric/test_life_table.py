@@ -32,3 +32,10 @@ def test_the_binomial_table_on_whole_times_is_kaplan_meier():
         table[["survival", "se"]],
         sf.KaplanMeier().fit(None, y).summary(np.arange(36))[["survival", "se"]],
     )
+
+
+@pytest.mark.parametrize("slope", np.linspace(0.07, 0.11, 12))
+def test_fractional_deaths_that_exhaust_a_table(slope):
+    alive = np.append(1e5 * np.exp(-4e-4 * np.expm1(slope * np.arange(110))), 0)
+    table = sf.LifeTable.from_counts(np.arange(111), -np.diff(alive), n_start=1e5)
+    assert table.predict_mean(None)[0] == pytest.approx(alive.sum() / 1e5 - 0.5)

@@ -55,9 +55,12 @@ def test_event_coding(event, message):
     [
         (right_censored([1, -2]), "`time` is negative at row 1"),
         (right_censored([np.nan, np.inf]), "missing or infinite at rows 0, 1"),
-        (interval_censored([1, 5], [2, 3]), "`left` is above `right` at row 1"),
-        (right_censored([1, 2], entry=[1, 0]), "`entry` is not before the time at row 0"),
-        (interval_censored([1], [4], entry=[2]), "`entry` is after `left`"),
+        (pd.DataFrame({"left": [1, 5], "right": [2, 3]}), "`left` is above `right` at row 1"),
+        (
+            pd.DataFrame({"time": [1, 2], "event": 1, "entry": [1, 0]}),
+            "`entry` is not before the time at row 0",
+        ),
+        (pd.DataFrame({"left": [1], "right": 4, "entry": 2}), "`entry` is after `left`"),
         (pd.DataFrame({"time": ["2", "1,5"], "event": 1}), "'1,5' at row 1. A decimal comma"),
         (pd.DataFrame({"time": pd.to_timedelta([1], "D"), "event": 1}), "need a unit"),
         (pd.DataFrame({"time": pd.to_datetime(["2020-01-01"]), "event": 1}), "from_dates"),
@@ -104,3 +107,25 @@ def test_a_left_censored_row_that_entered_late_starts_at_its_entry():
 def test_bad_text(text, message):
     with pytest.raises(ValueError, match=message):
         from_text(text)
+
+
+def test_a_flag_is_read_by_its_name():
+    for name in ("censored", "is_censored", "Alive"):
+        with pytest.raises(ValueError, match=r"~y\["):
+            KaplanMeier().fit(None, pd.DataFrame({"time": TIME, name: EVENT}))
+    with pytest.warns(UserWarning, match="True would be read as an event"):
+        KaplanMeier().fit(None, pd.DataFrame({"time": TIME, "cens": EVENT}))
+    for name in ("cens", "censor", "uncensored", "fstat"):  # as in scikit-survival's data sets
+        y = np.array(list(zip(EVENT, TIME, strict=True)), dtype=[(name, bool), ("days", float)])
+        assert outcome.to_sksurv(y)["event"].tolist() == EVENT
+
+
+def test_builders_refuse_times_out_of_order():
+    with pytest.raises(ValueError, match="`entry` is not before the time at row 0"):
+        right_censored([3], [1], entry=[4])
+    with pytest.raises(ValueError, match="`left` is above `right` at row 0"):
+        interval_censored([5], [3])
+
+
+def test_status_minus_one_is_left_censored():
+    assert outcome.doubly_censored([2, 5], [-1, 1]).tolist() == [(0, 2), (5, 5)]

@@ -1,6 +1,7 @@
 """Parametric fits against known truths and brute force."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
@@ -8,11 +9,11 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.preprocessing import StandardScaler
 
 import sksurv_fr as sf
-from sksurv_fr import datasets
+from sksurv_fr import datasets, outcome
 from sksurv_fr.distributions import NAMES, PiecewiseExponential
 from sksurv_fr.outcome import interval_censored, right_censored
 
-from ..data import every_kind, numerical_gradient
+from ..data import column, every_kind, numerical_gradient, raw
 
 TRUTH = {
     "exponential": {"rate": 0.2},
@@ -237,3 +238,33 @@ def test_penalties_against_a_general_optimiser(l1_ratio):
     assert model.summary()[["se", "z", "p"]].isna().all(axis=None)
     with pytest.raises(ValueError, match="penalised"):
         sf.wald_test(model)
+
+
+@pytest.mark.parametrize(
+    ("name", "columns", "model", "best"),
+    [
+        ("kidney", "time delta type", sf.AFTRegressor("gompertz_makeham"), -119.934),
+        ("tongue", "time delta type", sf.ParametricSurvival("gompertz_makeham"), -300.387),
+        ("waltons", "T E group", sf.AFTRegressor("exponentiated_weibull"), -634.214),
+        ("waltons", "T E group", sf.AFTRegressor("generalized_gamma"), -634.151),
+    ],
+)
+def test_the_best_of_many_random_starts_is_reached(name, columns, model, best):
+    time, event, x = (raw(name)[label] for label in columns.split())
+    model.fit(column(pd.factorize(x)[0]), outcome.right_censored(time, event))
+    assert model.log_likelihood_ == pytest.approx(best, abs=1e-3) and model.converged_
+
+
+def test_em_on_a_nearly_flat_ridge_gives_no_false_alarm():
+    frame = raw("azt")
+    y = outcome.right_censored(frame["age"], frame["death"], entry=frame["ageentry"])
+    em, newton = (sf.ParametricSurvival("lognormal", s).fit(None, y) for s in ("em", "newton"))
+    assert em.converged_ and em.log_likelihood_ == pytest.approx(newton.log_likelihood_)
+
+
+@pytest.mark.parametrize("l1_ratio", [0, 1])
+def test_a_penalty_too_weak_for_the_columns_stops_at_once(l1_ratio):
+    X, y = datasets.make_survival(20, [0] * 40, random_state=0)
+    with pytest.warns(ConvergenceWarning, match="Raise `alpha`"):
+        model = sf.AFTRegressor(alpha=0.3, l1_ratio=l1_ratio).fit(X, y)
+    assert model.params_["shape"] < 1000 and not model.converged_

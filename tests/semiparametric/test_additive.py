@@ -59,3 +59,14 @@ def test_the_monotone_rule_is_a_running_maximum(estimator, n, tolerance):
     assert raw.min() < 0
     expected = np.maximum.accumulate(np.maximum(raw, 0), axis=1)
     assert_allclose(model.predict_survival_function(new, times), np.exp(-expected), atol=tolerance)
+
+
+def test_aalen_goes_on_when_one_column_stops_varying():
+    frame, y = datasets.load_gbsg()
+    X = frame[["age"]].assign(first=np.arange(686) == np.where(y["event"], y["time"], 1e9).argmin())
+    with pytest.warns(UserWarning, match=r"'first'.*the others go on"):
+        model = sf.AalenAdditiveRegressor().fit(X, y)
+    alone = sf.AalenAdditiveRegressor().fit(X[["age"]], y)
+    rise = [np.diff(fit.cumulative_coef([100, 1825])[:, :2], axis=0) for fit in (model, alone)]
+    assert_allclose(*rise)
+    assert model.predict_survival_function(X, [1825]).mean() == pytest.approx(0.49, abs=0.005)

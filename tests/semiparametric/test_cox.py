@@ -33,7 +33,7 @@ def test_strata_may_be_text_and_explain_a_column():
     assert model.summary().index.tolist() == ["age", "meno"]
     assert model.baseline([500])["stratum"].tolist() == ["post", "pre"]
     with pytest.raises(ValueError, match="not seen in fit, 'peri'"):
-        model.predict(X.assign(stage="peri"))
+        model.predict_median(X.assign(stage="peri"))
     with pytest.raises(ValueError, match="'site' is not among"):
         sf.CoxRegressor(strata="site").fit(X, y)
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._inputs import Array
-from ..._numerics.sums import from_here_on, sum_by
 from ...outcome._record import Record
 from ...outcome._ties import rank_times
 from ..risk_sets import RiskSets
@@ -57,14 +56,3 @@ class Cells:
             stop=through[right],
             risk_sets=RiskSets(times, right, entered if len(entry) else None),
         )
-
-
-def range_sums(
-    start: Array | None, stop: Array, n: int, weight: Array, X: Array | None = None
-) -> Array:
-    """Sum, for each of `n` cells, over the ranges [start, stop) that hold it; None is from 0."""
-    change = sum_by(stop, n + 1, weight, X)
-    if start is not None:
-        change -= sum_by(start, n + 1, weight, X)
-    # From the far end, where sums are small, so that they keep their precision.
-    return from_here_on(change[1:])

@@ -12,8 +12,8 @@ from scipy import linalg, sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
 from ..._inputs import Array
+from ..._numerics.ranges import range_sums
 from ..._numerics.sums import running_count, running_total, sum_by
-from .cells import range_sums
 
 _SOLVE_FLOPS = 3e8  # beyond these, conjugate gradients replace the exact factorisation
 _VARIANCE_FLOPS = 4e9

@@ -8,8 +8,9 @@ import numpy as np
 from scipy import special
 
 from ..._inputs import Array
+from ..._numerics.ranges import exact_range_sums, range_sums
 from ..._numerics.sums import dot, running_count, running_total, sum_by
-from .cells import Cells, range_sums
+from .cells import Cells
 from .information import Information
 
 _WORTH_MERGING = 5000
@@ -52,7 +53,7 @@ class Problem:
         """Multiply each row's hazard."""
         other = copy.copy(self)
         other.risk = risk[self.rows]
-        other.exposure = range_sums(self.begin, self.survived, self.n, self.row_weight * risk)
+        other.exposure = exact_range_sums(self.begin, self.survived, self.n, self.row_weight * risk)
         return other
 
     def merged(self, keep: Array) -> "tuple[Problem, Array] | None":

@@ -7,8 +7,8 @@ from scipy.optimize import isotonic_regression
 
 from ..._inputs import Array
 from ..._numerics.acceleration import accelerated
+from ..._numerics.ranges import range_sums
 from ..._numerics.sums import dot, sum_by
-from .cells import range_sums
 from .problem import Problem, State
 
 _ROUNDING = 1e-12  # relative noise in the likelihood: that of a height reaches many rows at once
