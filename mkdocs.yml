@@ -5,6 +5,7 @@ theme:
 nav:
   - Which method: index.md
   - Outcomes and conventions: outcomes.md
+  - Factors, formulas and clusters: tables.md
   - Curves: curves.md
   - Interval-censored data: intervals.md
   - Parametric models: parametric.md

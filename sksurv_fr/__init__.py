@@ -12,6 +12,7 @@ from .compare import (
     proportional_hazards_test,
     rmst_test,
     score_test,
+    term_tests,
     wald_test,
 )
 from .compose import ByGroup, SurvivalPipeline, make_survival_pipeline, predict_survival_function
@@ -103,6 +104,7 @@ __all__ = [
     "pseudo_values",
     "rmst_test",
     "score_test",
+    "term_tests",
     "time_dependent_auc",
     "uno_concordance_index",
     "uno_concordance_scorer",

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from sksurv_fr.outcome import interval_censored, right_censored
 
@@ -12,10 +13,15 @@ ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT / "tests" / "reference"
 PEERS = json.loads((REFERENCE / "peers.json").read_text())
 _R = json.loads((REFERENCE / "survival_r.json").read_text())
+fractional = pytest.mark.filterwarnings("ignore:These errors take the fractional weights")
 
 
 def from_r(name):
     return _R[name]["value"]
+
+
+def stored(name):
+    return json.loads((REFERENCE / f"{name}.json").read_text())
 
 
 def split(frame):

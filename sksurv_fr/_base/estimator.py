@@ -14,7 +14,7 @@ from .._inputs import Array
 from .._inputs.arguments import check_choice, check_horizon, check_times
 from .._numerics.blocks import on_grid
 from ..distributions._base import hazard_at_quantile
-from .helpers import fitted_rows, refuse_times_as_x, rows_for
+from .helpers import fitted_rows, refuse_times_as_x, rows_for, warn_of_fractional_weights
 from .lazy import curves
 from .protocol import Hooks, SmoothHooks
 from .stored import Stored
@@ -127,6 +127,7 @@ class SurvivalEstimator(Hooks, Stored, BaseEstimator):
         lower, upper : ndarray of shape (n_rows, n_times)
         """
         rows, at = fitted_rows(self, X), check_times(times)
+        warn_of_fractional_weights(self)
         return self._limits(rows, at, normal_quantile(level))
 
     def score_samples(self, X: Any, y: Any) -> Array:

@@ -1,5 +1,6 @@
 """Call an estimator's hooks."""
 
+import warnings
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar, cast
@@ -8,6 +9,7 @@ import numpy as np
 from sklearn.utils import get_tags
 from sklearn.utils.validation import check_is_fitted
 
+from .._core.clusters import FRACTIONAL_WEIGHTS, read_clusters
 from .._core.criteria import information_criterion
 from .._inputs import Array
 from .._inputs.tables import count_rows, take_rows
@@ -87,3 +89,14 @@ def forgetting(fit: Fit) -> Fit:
             raise
 
     return cast(Fit, fit_afresh)
+
+
+def clusters_for(model: Any, cluster: Any, record: Record) -> Array | None:
+    """Read the clusters of a fit, and note whether its errors will take fractions for counts."""
+    model._fractional_weights = cluster is None and record.fractional
+    return read_clusters(cluster, record)
+
+
+def warn_of_fractional_weights(model: Any) -> None:
+    if any(member._fractional_weights for member in model._members()):
+        warnings.warn(FRACTIONAL_WEIGHTS, stacklevel=3)

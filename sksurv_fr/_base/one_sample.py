@@ -14,7 +14,7 @@ from .._inputs.tables import count_rows
 from .._numerics.blocks import on_grid
 from ..outcome._record import Record
 from .estimator import SurvivalEstimator
-from .helpers import fitted_rows
+from .helpers import fitted_rows, warn_of_fractional_weights
 from .protocol import OneSampleHooks
 
 
@@ -58,6 +58,7 @@ class OneSampleEstimator(OneSampleHooks, SurvivalEstimator):
             ``events`` and ``censored`` rows since the previous time of the table.
         """
         rows = fitted_rows(self, None)
+        warn_of_fractional_weights(self)
         at = self._summary_times() if times is None else check_times(times)
         height = on_grid(self._cumulative_hazard, rows, at)[0]
         error = on_grid(self._standard_error, rows, at)[0]

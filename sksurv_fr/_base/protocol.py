@@ -16,7 +16,8 @@ from .._core.limits import survival_limits
 from .._core.risk_sets import Counts
 from .._core.smoothing import Knots
 from .._inputs import Array
-from .._inputs.tables import count_rows, feature_names
+from .._inputs.encoding import Encoding
+from .._inputs.tables import count_rows
 from .._numerics.blocks import on_grid
 from .._numerics.newton import Objective
 from ..outcome._record import Record, read_outcome
@@ -27,6 +28,7 @@ class Hooks:
     """What the common interface is built on. The first four hooks have no default."""
 
     unique_times_: Array  # set last: it marks the estimator as fitted
+    _fractional_weights = False  # and no clusters: `clusters_for` sets it
 
     def _cumulative_hazard(self, rows: Array, times: Array) -> Array:
         raise NotImplementedError
@@ -149,13 +151,10 @@ class OneSampleHooks:
 class RegressionHooks:
     """What an estimator with coefficients adds."""
 
-    _design: Design
+    _encoding: Encoding  # from the table to numeric columns, with their names and terms
+    _design: Design  # from those to the solver's
     _estimate: tuple[Array, Array]  # the coefficients and their covariance, as the solver sees them
     _ratio_name: str | None = "hazard_ratio"  # what exp(coef) is; None if coefficients add
-
-    def _names(self) -> list[str]:
-        """Name the coefficients."""
-        return feature_names(self)
 
     def _check_record(self, record: Record) -> None:
         """Refuse an outcome that the method cannot take."""
@@ -167,3 +166,7 @@ class RegressionHooks:
     def _objective(self, rows: Array, record: Record) -> tuple[Objective, Array]:
         """Give the fitted model's likelihood on some data, and the fitted point."""
         raise ValueError(f"{type(self).__name__} has no likelihood: use wald_test.")
+
+    def _scores(self, rows: Array, record: Record, point: Array) -> Array:
+        """Give each row's share of that likelihood's gradient at a point, for a weight of one."""
+        raise NotImplementedError

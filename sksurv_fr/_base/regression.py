@@ -13,12 +13,14 @@ from .._core.design import Design
 from .._core.limits import wald_table
 from .._inputs import Array
 from .._inputs.arguments import check_number
-from .._inputs.tables import as_matrix, check_columns
+from .._inputs.encoding import Encoding
+from .._inputs.tables import as_frame, check_columns, feature_names
 from .._numerics.blocks import on_grid
 from .._numerics.inference import chi_square
 from .._numerics.newton import Optimum
 from ..outcome._record import Record
 from .estimator import SurvivalEstimator
+from .helpers import warn_of_fractional_weights
 from .protocol import RegressionHooks
 
 
@@ -63,10 +65,16 @@ def wald(model: Any, columns: Any) -> tuple[float, float, int]:
     return chi_square(coef @ along, along.T @ covariance @ along)
 
 
+def tests_table(tests: dict[str, tuple[float, float, int]]) -> pd.DataFrame:
+    table = pd.DataFrame.from_dict(tests, "index", columns=["statistic", "pvalue", "df"])
+    return table[["statistic", "df", "pvalue"]]
+
+
 class Regressor(RegressionHooks, RegressorMixin, SurvivalEstimator):
     """An estimator with one coefficient a covariate."""
 
     alpha: float
+    formula: str | None
     coef_: Array
     covariance_: Array
 
@@ -78,26 +86,36 @@ class Regressor(RegressionHooks, RegressorMixin, SurvivalEstimator):
         kinds = {0: "l2", 1: "l1"}
         return kinds.get(getattr(self, "l1_ratio", 0), "elasticnet") if self.alpha else None
 
-    def _matrix(self, X: Any, *, reset: bool = False) -> Array:
-        if X is None or reset or hasattr(X, "columns"):
-            check_columns(self, X, reset=reset)
-            return as_matrix(X)
-        matrix = as_matrix(X)
-        check_columns(self, matrix, reset=False)
-        return matrix
+    def _table(self, X: Any) -> Any:
+        """Check the columns of new rows. A formula needs only its own, in any order."""
+        known = getattr(self, "feature_names_in_", None)
+        if self._encoding.formula is None or known is None or not hasattr(X, "columns"):
+            check_columns(self, X, reset=False)
+            return X
+        frame = as_frame(X)
+        needed = known[[*self._encoding.read, *self._special_columns()]]
+        if missing := [name for name in needed if name not in frame]:
+            raise ValueError(f"X lacks the columns {missing}, which the model reads.")
+        return frame.reindex(columns=known)
+
+    def _special_columns(self, X: Any = None) -> list[int]:
+        """Give the positions of the columns that get no coefficient; given `X`, find them first."""
+        return []
 
     def _rows(self, X: Any) -> Array:
-        return self._matrix(X)
+        return self._encoding.matrix(self._table(X))
 
     def _used_names(self) -> list[str]:
-        names = self._names()
+        names = self._encoding.names
         return [names[j] for j in self._design.used]
 
     def _start_fit(self, X: Any, y: Any, sample_weight: Any) -> tuple[Array, Record]:
         """Check the inputs, and find `_design`."""
         check_number("alpha", self.alpha)
         check_number("l1_ratio", getattr(self, "l1_ratio", 0), 0, 1)
-        matrix = self._matrix(X, reset=True)
+        check_columns(self, X, reset=True)
+        special = self._special_columns(X)
+        self._encoding, matrix = Encoding.learn(X, feature_names(self), special, self.formula)
         record = self._read(y, sample_weight)
         matrix = record.align(matrix, "X")
         self._check_record(record)
@@ -134,8 +152,9 @@ class Regressor(RegressionHooks, RegressorMixin, SurvivalEstimator):
             ``alpha > 0`` the errors, tests and limits are left missing.
         """
         check_is_fitted(self)
+        warn_of_fractional_weights(self)
         se = np.sqrt(np.abs(np.diag(self.covariance_))) * (self.alpha == 0)
-        table = wald_table(self.coef_, se, self._names(), level)
+        table = wald_table(self.coef_, se, self._encoding.names, level)
         if self._ratio_name is not None:
             with np.errstate(over="ignore"):
                 table[self._ratio_name] = np.exp(self.coef_)

@@ -8,6 +8,7 @@ import numpy as np
 from sklearn.pipeline import Pipeline
 
 from .._core.fingerprint import Fingerprint
+from .._inputs.encoding import Encoding
 
 FORMAT = 2
 _KEY = "_sksurv_fr_format"
@@ -26,7 +27,10 @@ def _from_format_1(state: State) -> None:
             n_strata = sum(hasattr(final, "_baselines") for final in finals) or 1
         state["_fingerprint"] = Fingerprint(np.full(n_strata, np.nan))
     if "coef_" in state:
-        design = state["_design"]
+        design, n = state["_design"], state["n_features_in_"]
+        names = list(state.get("feature_names_in_", [f"x{j}" for j in range(n)]))
+        read = np.setdiff1d(np.arange(n), state.get("_strata_columns", []))
+        state["_encoding"] = Encoding.plain(names, read)  # integer categories stay numbers
         scale = design.scale[design.used]
         covariance = state["covariance_"][np.ix_(design.used, design.used)] * np.outer(scale, scale)
         state["_estimate"] = state["coef_"][design.used] * scale, covariance

@@ -77,7 +77,14 @@ def coefficient_names(model: Any) -> list[str]:
         raise ValueError(f"{type(estimator).__name__} has no coefficients: fit a regression.")
     own = feature_names(estimator)
     renamed = dict(zip(own, _final_names(model) or own, strict=True))
-    return [renamed[name] for name in estimator._names()]
+    return [renamed.get(name, name) for name in estimator._encoding.names]
+
+
+def terms_of(model: Any) -> dict[str, list[int]]:
+    """Give the positions of the coefficients of each term, through any pipeline."""
+    names, encoding = coefficient_names(model), unwrap(model)[0]._encoding
+    renamed = dict(zip(encoding.names, names, strict=True))
+    return {renamed.get(term, term): positions for term, positions in encoding.terms.items()}
 
 
 def fit_arguments(model: Any, **params: Any) -> dict[str, Any]:

@@ -82,8 +82,7 @@ def _tame_outliers(X: Array, weight: Array, center: Array, scale: Array) -> tupl
             farthest = X[np.abs(X[:, j] - middle[j]).argmax(), j]
             warnings.warn(
                 f"Column {j} of the covariates has a value, {farthest:g}, so far from the rest "
-                "that "
-                "the fit may lose all precision. Is it a code for a missing value?",
+                "that the fit may lose all precision. Is it a code for a missing value?",
                 stacklevel=6,
             )
         if abs(center[j] - middle[j]) > _WILD * spread[j]:
@@ -133,6 +132,11 @@ class Design:
         rounding = np.where(_were_single(X[:: n // 1000 + 1]), _SINGLE_ROUNDING, _ROUNDING)
         keep, basis = _untangle(root, (rounding * np.hypot(mean, sd))[used] / design.scale[used])
         return replace(design, used=used[keep], basis=basis)
+
+    @property
+    def width(self) -> int:
+        """The number of columns that the solver sees."""
+        return len(self.used) if self.basis is None else self.basis.shape[1]
 
     def penalty(self, strength: float, l1_ratio: float = 0.0) -> Penalty:
         """Penalise the coefficients as they are in the user's units."""
@@ -192,6 +196,6 @@ class Design:
             listed = ", ".join(repr(names[j]) for j in unused[:10]) + ", ..." * (len(unused) > 10)
             warnings.warn(
                 f"Redundant columns get coefficient 0: {listed}. Each is constant, or a "
-                "combination of earlier columns (as the last dummy of a factor is).",
+                "combination of earlier columns, as is a last dummy or a level that has no rows.",
                 stacklevel=5,
             )

@@ -31,7 +31,7 @@ class Knots:
     @classmethod
     def of(cls, record: Record, counts: Counts, n_strata: int = 1) -> "Knots":
         """Place knots at quantiles of the event times."""
-        n_pieces = min(int(np.cbrt(record.event_weight / n_strata) + 1e-9) + 1, _MOST_PIECES)
+        n_pieces = min(int(np.cbrt(record.n_events / n_strata) + 1e-9) + 1, _MOST_PIECES)
         first, last = counts.times[0], counts.times[-1]
         origin = 0.0 if first >= 0 else first - ((last - first) / n_pieces or -first)
         happened = np.flatnonzero(counts.events > 0)

@@ -8,8 +8,9 @@ import pandas as pd
 
 from . import Array
 from .errors import name_rows, refuse, same_length
+from .frames import foreign_series, from_arrow_types, is_foreign
 
-_SECONDS = {
+SECONDS = {
     "seconds": 1.0,
     "minutes": 60.0,
     "hours": 3600.0,
@@ -25,14 +26,16 @@ _STATUS = {"right": 0, "exact": 1, "left": 2, 0: 0, 1: 1, 2: 2, -1: 2}
 def as_series(values: Any, field: str) -> pd.Series:
     """Wrap a one-dimensional input, keeping its pandas type and leaving its index behind."""
     if isinstance(values, pd.Series):
-        return values.reset_index(drop=True)
+        return from_arrow_types(values.reset_index(drop=True))
+    if is_foreign(values) and not hasattr(values, "columns"):
+        return foreign_series(values)
     if not isinstance(values, list | tuple | pd.Index | pd.api.extensions.ExtensionArray):
         values = np.asarray(values)
     if np.ndim(values) != 1:
         raise ValueError(
             f"`{field}` must be one-dimensional, one value a row; got shape {np.shape(values)}."
         )
-    return pd.Series(values, copy=False)
+    return from_arrow_types(pd.Series(values, copy=False))
 
 
 def _as_printed(values: Array) -> Array:
@@ -53,8 +56,8 @@ def _as_printed(values: Array) -> Array:
 
 def as_numbers(values: Any, field: str, unit: str | None = None) -> Array:
     """Read numbers or timedeltas as floats, with NaN where a value is missing."""
-    if unit is not None and unit not in _SECONDS:
-        raise ValueError(f"`unit` must be one of {', '.join(_SECONDS)}; got {unit!r}.")
+    if unit is not None and unit not in SECONDS:
+        raise ValueError(f"`unit` must be one of {', '.join(SECONDS)}; got {unit!r}.")
     if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "fiu":
         short = values.dtype.kind == "f" and values.dtype.itemsize < 8
         return _as_printed(values) if short else np.ascontiguousarray(values, dtype=float)
@@ -70,10 +73,13 @@ def as_numbers(values: Any, field: str, unit: str | None = None) -> Array:
                 f"`{field}` holds timedeltas, which need a unit: pass unit='days' (or another) "
                 "to the builder in sksurv_fr.outcome."
             )
-        one_unit = timedelta(seconds=_SECONDS[unit])
+        one_unit = timedelta(seconds=SECONDS[unit])
         return (pd.to_timedelta(series) / one_unit).to_numpy(dtype=float, na_value=np.nan)
     if kind.startswith("date"):
-        raise ValueError(f"`{field}` holds dates, not durations: use outcome.from_dates.")
+        raise ValueError(
+            f"`{field}` holds dates, not durations: use outcome.from_dates, "
+            "or for intervals outcome.interval_censored(left, right, origin=start)."
+        )
     if kind not in _NUMBERS and not series.isna().all():
         raise ValueError(_not_numbers(series, field, kind))
     return series.to_numpy(dtype=float, na_value=np.nan)

@@ -8,6 +8,7 @@ import pandas as pd
 from . import Array
 from .columns import as_series
 from .errors import refuse
+from .tables import as_frame
 
 
 class KeptRows(Protocol):
@@ -30,12 +31,12 @@ def _factorize(labels: pd.Series) -> tuple[Array, Any]:
 
 
 def encode_labels(values: Any, record: KeptRows, name: str) -> tuple[Array, Array]:
-    """Number the labels of groups, strata or clusters in sorted order, for the kept rows.
+    """Number the kept rows' groups, strata or clusters, in declared or sorted order.
 
     A table of several columns gives one label for each combination.
     """
-    if getattr(values, "ndim", 1) == 2:
-        table = pd.DataFrame(values)
+    if hasattr(values, "columns") or getattr(values, "ndim", 1) == 2:
+        table = as_frame(values) if hasattr(values, "columns") else pd.DataFrame(values)
         columns = [encode_labels(table.iloc[:, j], record, name) for j in range(table.shape[1])]
         if len(columns) == 1:
             return columns[0]

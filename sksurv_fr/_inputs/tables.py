@@ -9,6 +9,14 @@ from sklearn.utils.validation import check_array, validate_data
 
 from . import Array
 from .errors import refuse
+from .frames import (
+    column_names,
+    foreign_frame,
+    foreign_part,
+    foreign_series,
+    from_arrow_types,
+    is_foreign,
+)
 
 _MOST_DENSE_CELLS = 10**9
 
@@ -26,7 +34,12 @@ def count_rows(X: Any) -> int:
 def as_frame(X: Any) -> pd.DataFrame:
     """View any table as a pandas frame, each column keeping its type."""
     if isinstance(X, pd.DataFrame):
-        return X
+        arrow = any(isinstance(dtype, pd.ArrowDtype) for dtype in X.dtypes)
+        return (
+            pd.concat([from_arrow_types(column) for _, column in X.items()], axis=1) if arrow else X
+        )
+    if is_foreign(X):
+        return foreign_frame(X)
     if hasattr(X, "columns"):
         return pd.DataFrame({name: np.asarray(X[name]) for name in X.columns})
     values = _densify(X) if sparse.issparse(X) else X
@@ -36,29 +49,54 @@ def as_frame(X: Any) -> pd.DataFrame:
     return pd.DataFrame(table).infer_objects()
 
 
-def _densify(X: Any) -> Array:
-    if X.shape[0] * X.shape[1] > _MOST_DENSE_CELLS:
+def count_columns(X: Any) -> int:
+    shape = X.shape if hasattr(X, "shape") else np.asarray(X).shape
+    if len(shape) != 2:
         raise ValueError(
-            f"A sparse X is made dense, and shape {X.shape} is over the limit of a billion cells. "
-            "Encode rare categories together, or use SurvivalTargetEncoder."
+            "X must be a table with one column a covariate. Reshape your data: "
+            "frame[['name']] or array.reshape(-1, 1) for a single covariate."
         )
+    return int(shape[1])
+
+
+def refuse_if_too_large(n_rows: int, n_columns: int) -> None:
+    if n_rows * n_columns > _MOST_DENSE_CELLS:
+        raise ValueError(
+            f"X is made dense, and shape {(n_rows, n_columns)} is over the limit of a billion "
+            "cells. Encode rare categories together, or use SurvivalTargetEncoder."
+        )
+
+
+def _densify(X: Any) -> Array:
+    refuse_if_too_large(*X.shape)
     return X.toarray()
+
+
+def text_cells(column: pd.Series) -> Array:
+    """Mark the cells that hold text."""
+    kind = pd.api.types.infer_dtype(column, skipna=True)
+    if kind.startswith("mixed"):
+        return np.array([isinstance(cell, str) for cell in column], dtype=bool)
+    return column.notna().to_numpy() & (kind == "string")
 
 
 def _refuse_text(frame: pd.DataFrame) -> None:
     for position, dtype in enumerate(frame.dtypes):
         if dtype.kind in "biufc":
             continue
-        kind = pd.api.types.infer_dtype(frame.iloc[:, position].astype(object), skipna=True)
-        name = frame.columns[position]
-        if kind.startswith(("date", "time")):
-            raise ValueError(f"Column {name!r} of X holds dates or durations: make it a number.")
-        if kind == "string" or (
-            kind.startswith("mixed") and frame.iloc[:, position].map(type).eq(str).any()
-        ):
+        column, name = frame.iloc[:, position].astype(object), frame.columns[position]
+        kind = pd.api.types.infer_dtype(column, skipna=True)
+        if kind.startswith(("date", "time", "period", "interval")):
             raise ValueError(
-                f"Column {name!r} of X holds text. Encode it first, with "
-                "sklearn.preprocessing.OneHotEncoder(drop='first') in a ColumnTransformer."
+                f"Column {name!r} of X holds dates, durations or spans: make it a number, or a "
+                "factor with astype('category')."
+            )
+        if (text := text_cells(column)).any():
+            refuse(
+                text,
+                f"Column {name!r} of X holds text, {column[text].iloc[0]!r}, where the model takes "
+                "numbers,",
+                "Convert it with pandas.to_numeric.",
             )
 
 
@@ -97,11 +135,9 @@ def check_columns(estimator: Any, X: Any, *, reset: bool) -> None:
             f"{type(estimator).__name__} needs covariates, but X is None. Without covariates use "
             "KaplanMeier, Turnbull or ParametricSurvival."
         )
-    if len(X.shape if hasattr(X, "shape") else np.asarray(X).shape) != 2:
-        raise ValueError(
-            "X must be a table with one column a covariate. Reshape your data: "
-            "frame[['name']] or array.reshape(-1, 1) for a single covariate."
-        )
+    count_columns(X)
+    if is_foreign(X):  # older scikit-learn does not know every frame
+        X = pd.DataFrame(columns=column_names(X))
     validate_data(estimator, X, reset=reset, skip_check_array=True)
 
 
@@ -115,7 +151,7 @@ def find_columns(wanted: Any, names: list[str], argument: str, X: Any = None) ->
 
     Given the table, refuse a whole number that is the label of one column and the place of another.
     """
-    positions, labels = [], list(getattr(X, "columns", ()))
+    positions, labels = [], column_names(X)
     for column in [wanted] if np.ndim(wanted) == 0 else wanted:
         is_number = isinstance(column, int | np.integer)
         if is_number and column in labels and labels.index(column) != column:
@@ -147,13 +183,19 @@ def take_rows(table: Any, rows: Array) -> Any:
         return table.iloc[rows]
     if sparse.issparse(table):
         return table.tocsr()[rows]
-    return table[rows] if hasattr(table, "columns") else np.asarray(table)[rows]
+    if is_foreign(table):
+        return (
+            foreign_part(table, rows)
+            if hasattr(table, "columns")
+            else foreign_series(table).iloc[rows]
+        )
+    return np.asarray(table)[rows]
 
 
 def take_columns(table: Any, positions: Array) -> Any:
     """Select columns by position, keeping the kind of frame."""
     if hasattr(table, "iloc"):
         return table.iloc[:, positions]
-    if hasattr(table, "columns") and len(positions):
-        return table[:, positions.tolist()]
+    if is_foreign(table) and len(positions):
+        return foreign_part(table, columns=positions.tolist())
     return as_frame(table).iloc[:, positions].set_axis(range(len(positions)), axis=1)

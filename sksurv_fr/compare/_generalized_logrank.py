@@ -138,6 +138,7 @@ def generalized_logrank_test(
     random_state: Any = 0,
     strata: ArrayLike | None = None,
     sample_weight: ArrayLike | None = None,
+    cluster: Any = None,
     n_permutations: int | None = None,
     n_jobs: int | None = None,
     verbose: int = 0,
@@ -170,6 +171,8 @@ def generalized_logrank_test(
         Compare the groups within each stratum, each with its own pooled estimate.
     sample_weight : array-like, optional
         Counts of the rows.
+    cluster : array-like, optional
+        Labels of the rows that are not independent; the variance is then their sandwich.
     n_permutations : int, optional
         With the permutation variance, give a Monte Carlo p-value, for small samples.
     n_jobs, verbose
@@ -193,7 +196,7 @@ def generalized_logrank_test(
     check_count("n_imputations", n_imputations, 2)
     if n_permutations is not None and variance != "permutation":
         raise ValueError("`n_permutations` applies only with variance='permutation'.")
-    data = Groups.read(y, groups, strata, sample_weight)
+    data = Groups.read(y, groups, strata, sample_weight, cluster)
     data.record.require_no_entry("generalized_logrank_test", "logrank_test or IntervalCoxRegressor")
     parts, tables, scores = [], [], np.empty(len(data.record))
     for rows, stratum in data.by_stratum():
@@ -206,19 +209,19 @@ def generalized_logrank_test(
         by_time = {"stratum": data.strata_labels.repeat([len(t["time"]) for t in tables])} | by_time
     observed, expected = by_time["events"].sum(axis=0), by_time["expected"].sum(axis=0)
 
-    covariance = None
-    if variance != "permutation":
+    covariance, imputing = None, variance != "permutation" and cluster is None
+    if imputing:
         draw = partial(_impute, [_Imputer(part) for part in parts])
         draws = replicate(draw, n_imputations, random_state, n_jobs, verbose)
         covariance = _imputation_covariance(draws, variance)
     if covariance is None:
-        if variance != "permutation":
+        if imputing:
             warnings.warn(
                 "The Huang-Lee-Yu variance is not positive, as happens with few rows and wide "
                 "intervals: the permutation variance is used instead.",
                 stacklevel=2,
             )
-        variance, scores = "permutation", center(data, scores)
+        variance, scores = "permutation" if cluster is None else "cluster", center(data, scores)
         covariance = permutation_covariance(data, scores)
     score = observed - expected
     statistic, pvalue, df = chi_square(score, covariance)

@@ -1,5 +1,6 @@
 """Read the outcome, groups and strata of a comparison."""
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._core.clusters import FRACTIONAL_WEIGHTS, cluster_totals, read_clusters
 from .._inputs import Array
 from .._inputs.labels import encode_labels
 from .._numerics.sums import rows_by_code, sum_by
@@ -17,16 +19,17 @@ _MOST_GROUPS = 2000
 
 @dataclass(frozen=True)
 class Groups:
-    """`codes` and `strata` number each row's group and stratum, in sorted order of their labels."""
+    """`codes` and `strata` number each row's group and stratum, in the order of their labels."""
 
     record: Record
     codes: Array
     labels: Array
     strata: Array | None = None
     strata_labels: Array | None = None
+    clusters: Array | None = None
 
     @classmethod
-    def read(cls, y: Any, groups: Any, strata: Any, sample_weight: Any) -> "Groups":
+    def read(cls, y: Any, groups: Any, strata: Any, sample_weight: Any, cluster: Any) -> "Groups":
         record = read_outcome(y, sample_weight)
         codes, labels = encode_labels(groups, record, "groups")
         if len(labels) < 2:
@@ -39,9 +42,10 @@ class Groups:
                 "If it is a measurement, bin it or fit a regression."
             )
         record.require_events("A comparison")
-        if strata is None:
-            return cls(record, codes, labels)
-        return cls(record, codes, labels, *encode_labels(strata, record, "strata"))
+        if cluster is None and record.fractional:
+            warnings.warn(FRACTIONAL_WEIGHTS, stacklevel=3)
+        layers, names = (None, None) if strata is None else encode_labels(strata, record, "strata")
+        return cls(record, codes, labels, layers, names, read_clusters(cluster, record))
 
     @property
     def k(self) -> int:
@@ -53,9 +57,20 @@ class Groups:
 
     def take(self, rows: Array) -> "Groups":
         strata = None if self.strata is None else self.strata[rows]
+        clusters = None if self.clusters is None else self.clusters[rows]
         return Groups(
-            self.record.take(rows), self.codes[rows], self.labels, strata, self.strata_labels
+            self.record.take(rows),
+            self.codes[rows],
+            self.labels,
+            strata,
+            self.strata_labels,
+            clusters,
         )
+
+    def robust_covariance(self, scores: Array) -> Array:
+        """Give the covariance of the sum of some scores, one line a row, over the clusters."""
+        totals = cluster_totals(scores, self.record, np.asarray(self.clusters))
+        return totals.T @ totals
 
     def stratum_codes(self) -> Array:
         return np.zeros(len(self.codes), dtype=np.intp) if self.strata is None else self.strata

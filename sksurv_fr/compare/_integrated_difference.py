@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from .._core.clusters import resampled_weights
 from .._core.limits import normal_quantile
 from .._core.merging import merge_rows
 from .._core.npmle.estimate import Estimate
@@ -58,6 +59,11 @@ def _resampled(merged: Groups, horizon: float, generator: np.random.Generator) -
     return _areas(replace(merged.take(weight > 0), record=merged.record.reweigh(weight)), horizon)
 
 
+def _reweighed(groups: Groups, horizon: float, generator: np.random.Generator) -> Array:
+    weight = resampled_weights(groups.record, np.asarray(groups.clusters), generator)
+    return _areas(replace(groups, record=groups.record.reweigh(weight)), horizon)
+
+
 def integrated_difference_test(
     y: Any,
     groups: ArrayLike,
@@ -68,6 +74,7 @@ def integrated_difference_test(
     level: float = 0.95,
     strata: ArrayLike | None = None,
     sample_weight: ArrayLike | None = None,
+    cluster: Any = None,
     random_state: Any = 0,
     n_jobs: int | None = None,
     verbose: int = 0,
@@ -97,6 +104,8 @@ def integrated_difference_test(
         Take differences within strata, and average them by their precision.
     sample_weight : array-like, optional
         Counts of the rows.
+    cluster : array-like, optional
+        Labels of the rows that are not independent; they are then bootstrapped.
     random_state, n_jobs, verbose
         Seed (0 by default), parallel jobs and progress messages.
 
@@ -117,11 +126,13 @@ def integrated_difference_test(
     check_choice("method", method, ("permutation", "bootstrap"))
     check_count("n_resamples", n_resamples, 2)
     z = normal_quantile(level)
-    data = Groups.read(y, groups, strata, sample_weight)
+    data = Groups.read(y, groups, strata, sample_weight, cluster)
     limit = check_horizon(data.common_follow_up() if horizon is None else horizon)
     if np.isinf(limit):
         raise ValueError("`horizon` must be finite.")
-    if method == "permutation":
+    if data.clusters is not None:
+        method, draw = "bootstrap", partial(_reweighed, data, limit)
+    elif method == "permutation":
         data.record.require_no_entry("A permutation test", "method='bootstrap'")
         draw = partial(_permuted, data, Subjects.of(data), limit)
     else:

@@ -57,6 +57,7 @@ def interval_rank_test(
     scores: str = "sun",
     strata: ArrayLike | None = None,
     sample_weight: ArrayLike | None = None,
+    cluster: Any = None,
     n_permutations: int | None = None,
     random_state: Any = 0,
     n_jobs: int | None = None,
@@ -79,6 +80,8 @@ def interval_rank_test(
         Score and permute within each stratum.
     sample_weight : array-like, optional
         Counts of the rows.
+    cluster : array-like, optional
+        Labels of the rows that are not independent; makes the test robust.
     n_permutations : int, optional
         Give a Monte Carlo p-value, for small samples, instead of the chi-square one.
     random_state, n_jobs, verbose
@@ -96,7 +99,7 @@ def interval_rank_test(
     0.00374
     """
     check_choice("scores", scores, _SCORES)
-    data = Groups.read(y, groups, strata, sample_weight)
+    data = Groups.read(y, groups, strata, sample_weight, cluster)
     data.record.require_no_entry("A permutation test", "logrank_test or IntervalCoxRegressor")
     values = np.empty(len(data.record))
     for rows, stratum in data.by_stratum():

@@ -48,11 +48,22 @@ def _quadratic_variation(at_risk: Array, events: Array, weight: Array) -> Array:
     return np.diag(jumps.sum(axis=0)) - cross - cross.T + weighted_gram(share, jumps.sum(axis=1))
 
 
+def _row_scores(groups: Groups, sets: RiskSets, at_risk: Array, d: Array, weight: Array) -> Array:
+    """Give each row's influence on the scores: its martingale, times its group less the shares."""
+    n = at_risk.sum(axis=1)
+    share, hazard = ratio(at_risk, n[:, None]), weight * ratio(d, n)
+    member, own = np.eye(groups.k)[groups.codes], (weight[sets.exit] * groups.record.event)[:, None]
+    expected = member * sets.while_at_risk(hazard)[:, None] - sets.while_at_risk(
+        share * hazard[:, None]
+    )
+    return own * (member - share[sets.exit]) - expected
+
+
 def _time_weights(
-    sets: RiskSets, n: Array, d: Array, weights: str, rho: float, gamma: float
+    sets: RiskSets, n: Array, d: Array, one: float, weights: str, rho: float, gamma: float
 ) -> Array:
     if weights == "peto-prentice":
-        return np.exp(sets.accumulate(np.log1p(-d / (n + 1))))
+        return np.exp(sets.accumulate(np.log1p(-d / (n + one))))
     if weights == "fleming-harrington":
         before = sets.survival_before(np.minimum(ratio(d, n), 1.0))
         return before**rho * (1 - before) ** gamma
@@ -66,10 +77,18 @@ def _logrank(
     at_risk, events = sets.tally_groups(groups.record, groups.codes, groups.k)
     n, d = at_risk @ np.ones(groups.k), events @ np.ones(groups.k)
     used = np.flatnonzero(d)
-    weight = _time_weights(sets, n, d, weights, rho, gamma)[used]
+    # Sampling weights have no scale, so Peto and Prentice's "one more" is an average row.
+    one = 1.0 if groups.clusters is None else groups.record.weight.mean()
+    every_weight = _time_weights(sets, n, d, one, weights, rho, gamma)
+    robust = (
+        None if groups.clusters is None else _row_scores(groups, sets, at_risk, d, every_weight)
+    )
+    weight = every_weight[used]
     at_risk, events = at_risk[used], events[used]
     score, covariance = rank_statistic(at_risk, events, weight)
-    if variance == "counting-process":
+    if robust is not None:
+        covariance = groups.robust_covariance(robust)
+    elif variance == "counting-process":
         covariance = _quadratic_variation(at_risk, events, weight)
     expected = expected_events(at_risk, events)
     by_time = {"time": sets.times[used], "weight": weight}
@@ -105,6 +124,7 @@ def logrank_test(
     variance: str = "hypergeometric",
     strata: ArrayLike | None = None,
     sample_weight: ArrayLike | None = None,
+    cluster: Any = None,
     trend: bool | ArrayLike = False,
 ) -> LogRankResult:
     """Test whether two or more groups share one survival curve.
@@ -126,6 +146,8 @@ def logrank_test(
         Compare the groups within each stratum.
     sample_weight : array-like, optional
         Counts of the rows.
+    cluster : array-like, optional
+        Labels of the rows that are not independent; makes the test robust.
     trend : bool or array-like of shape (n_groups,), default=False
         Test for a trend over the groups in sorted order, equally spaced or with these scores.
 
@@ -144,7 +166,7 @@ def logrank_test(
     0      21         9     19.25 -10.25
     1      21        21     10.75  10.25
     """
-    data = Groups.read(y, groups, strata, sample_weight)
+    data = Groups.read(y, groups, strata, sample_weight, cluster)
     _check(data, weights, rho, gamma, variance)
     result = _logrank(data, weights, rho, gamma, variance)
     if np.ndim(trend) == 0 and not trend:
@@ -182,12 +204,13 @@ def pairwise_logrank_test(
     variance: str = "hypergeometric",
     strata: ArrayLike | None = None,
     sample_weight: ArrayLike | None = None,
+    cluster: Any = None,
 ) -> pd.DataFrame:
     """Run the log-rank test on each pair of groups, correcting for their number.
 
     Parameters
     ----------
-    y, groups, weights, rho, gamma, variance, strata, sample_weight
+    y, groups, weights, rho, gamma, variance, strata, sample_weight, cluster
         As in `logrank_test`.
     correction : {"holm", "bonferroni", "benjamini-hochberg", "none"}, default="holm"
         How p-values are adjusted.
@@ -205,7 +228,7 @@ def pairwise_logrank_test(
     [0.0004, 0.0, 0.0354]
     """
     check_choice("correction", correction, ("holm", "bonferroni", "benjamini-hochberg", "none"))
-    data = Groups.read(y, groups, strata, sample_weight)
+    data = Groups.read(y, groups, strata, sample_weight, cluster)
     _check(data, weights, rho, gamma, variance)
     lines = []
     for first, second in combinations(range(data.k), 2):

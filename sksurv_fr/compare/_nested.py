@@ -4,18 +4,21 @@ import warnings
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import linalg
 from sklearn.utils.validation import check_is_fitted
 
 from .._base.comparable import why_incomparable
-from .._base.helpers import rows_for
-from .._base.regression import wald
-from .._base.unwrap import coefficient_names, unwrap
+from .._base.helpers import rows_for, warn_of_fractional_weights
+from .._base.regression import tests_table, wald
+from .._base.unwrap import coefficient_names, terms_of, unwrap
+from .._core.clusters import read_clusters
 from .._core.fingerprint import Fingerprint
+from .._core.influence import sandwich
 from .._inputs import Array
 from .._inputs.tables import find_columns
-from .._numerics.inference import with_pvalue
+from .._numerics.inference import chi_square, with_pvalue
 from .._numerics.newton import invert, maximize, restrict
 from .._numerics.penalty import Penalty
 from ..outcome._record import Record
@@ -28,6 +31,7 @@ def unpenalised(model: Any, X: Any = None) -> tuple[Any, Any]:
     check_is_fitted(estimator)
     if getattr(estimator, "alpha", 0):
         raise ValueError("A penalised fit has no valid tests: refit with alpha=0.")
+    warn_of_fractional_weights(estimator)
     return estimator, X
 
 
@@ -42,10 +46,20 @@ def warn_if_other_rows(estimator: Any, X: Any, record: Record) -> None:
         )
 
 
+def _spelling(term: str) -> tuple[str, ...]:
+    return tuple(sorted(term.replace(" ", "").split(":")))
+
+
 def _tested(model: Any, columns: Any) -> Array:
     """Give the positions of the coefficients under test, of those that the solver used."""
     names, used = coefficient_names(model), unwrap(model)[0]._design.used
-    wanted = used if columns is None else find_columns(columns, names, "columns")
+    if columns is None:
+        columns = used
+    terms = {_spelling(term): positions for term, positions in terms_of(model).items()}
+    wanted = []
+    for column in [columns] if np.ndim(columns) == 0 else columns:
+        term = terms.get(_spelling(column)) if isinstance(column, str) else None
+        wanted += find_columns(column, names, "columns") if term is None else term
     tested = np.intersect1d(used, wanted)
     if not len(tested):
         raise ValueError("There is nothing to test: `columns` is empty, or all are redundant.")
@@ -60,7 +74,7 @@ def wald_test(model: Any, columns: Any = None) -> Result:
     model : fitted regression, pipeline or search
         A robust or clustered covariance is honoured.
     columns : str, int or list of them, optional
-        The coefficients, by name or position; by default all.
+        Terms, such as a factor or a spline, or coefficients by name or position; by default all.
 
     Returns
     -------
@@ -74,6 +88,35 @@ def wald_test(model: Any, columns: Any = None) -> Result:
     Wald test: statistic 14.68, df 1, p-value 0.000127
     """
     return Result("Wald test", *wald(unpenalised(model)[0], _tested(model, columns)))
+
+
+def term_tests(model: Any) -> pd.DataFrame:
+    """Give the Wald test of each term: a column, or a factor, spline or interaction as a whole.
+
+    Beside an interaction, a main effect is tested at the other variable's reference level, or zero.
+
+    Parameters
+    ----------
+    model : fitted regression, pipeline or search
+        A robust or clustered covariance is honoured.
+
+    Returns
+    -------
+    DataFrame
+        ``statistic``, ``df`` and ``pvalue``, by term. A redundant term has none.
+
+    Examples
+    --------
+    >>> from sksurv_fr import CoxRegressor
+    >>> from sksurv_fr.datasets import load_gbsg
+    >>> term_tests(CoxRegressor(formula="C(grade) + nodes").fit(*load_gbsg()))["df"].to_dict()
+    {'grade': 2, 'nodes': 1}
+    """
+    estimator, lines = unpenalised(model)[0], {}
+    for term, positions in terms_of(model).items():
+        used = np.isin(positions, estimator._design.used).any()
+        lines[term] = wald(estimator, positions) if used else (np.nan, np.nan, 0)
+    return tests_table(lines)
 
 
 def likelihood_ratio_test(restricted: Any, full: Any) -> Result:
@@ -125,20 +168,26 @@ def likelihood_ratio_test(restricted: Any, full: Any) -> Result:
 
 
 def score_test(
-    model: Any, X: Any, y: Any, columns: Any = None, *, sample_weight: ArrayLike | None = None
+    model: Any,
+    X: Any,
+    y: Any,
+    columns: Any = None,
+    *,
+    sample_weight: ArrayLike | None = None,
+    cluster: Any = None,
 ) -> Result:
     """Test that some coefficients are zero, from the slope of the likelihood where they are.
 
-    The model is refitted without them. The test assumes independent rows.
+    The model is refitted without them. Without `cluster`, the test assumes independent rows.
 
     Parameters
     ----------
     model : fitted regression, pipeline or search
         The full model.
-    X, y, sample_weight
+    X, y, sample_weight, cluster
         Its training data.
     columns : str, int or list of them, optional
-        The coefficients, by name or position; by default all.
+        Terms, such as a factor or a spline, or coefficients by name or position; by default all.
 
     Returns
     -------
@@ -157,11 +206,11 @@ def score_test(
     record = estimator._read(y, sample_weight)
     warn_if_other_rows(estimator, X, record)
     with np.errstate(all="ignore"):
-        objective, point = estimator._objective(
-            rows_for(estimator, X, record, ranking=True), record
-        )
+        rows = rows_for(estimator, X, record, ranking=True)
+        objective, point = estimator._objective(rows, record)
         held = estimator._design.constraints(tested)
-        free = linalg.null_space(np.pad(held, [(0, len(point) - len(held)), (0, 0)]).T)
+        held = np.pad(held, [(0, len(point) - len(held)), (0, 0)])
+        free = linalg.null_space(held.T)
         optimum = maximize(
             restrict(objective, 0 * point, free),
             point @ free,
@@ -176,6 +225,10 @@ def score_test(
             "The observed information is not positive without those columns, so the score test "
             "is undefined: use likelihood_ratio_test."
         )
-    return Result(
-        "Score test", *with_pvalue(gradient @ invert(information) @ gradient, len(tested))
-    )
+    efficient = held.T @ invert(information)
+    covariance = efficient @ held
+    if cluster is not None:
+        with np.errstate(all="ignore"):
+            scores = estimator._scores(rows, record, free @ optimum.point)
+        covariance = sandwich(efficient, scores, record, read_clusters(cluster, record))
+    return Result("Score test", *chi_square(efficient @ gradient, covariance))

@@ -20,8 +20,16 @@ def center(groups: Groups, scores: Array) -> Array:
 
 
 def permutation_covariance(groups: Groups, centered: Array) -> Array:
-    """Give the exact covariance of the groups' totals over all permutations."""
+    """Give the exact covariance of the groups' totals over all permutations.
+
+    With clusters, give instead the sandwich of the scores times each row's centred group.
+    """
     sizes = groups.sizes()
+    if groups.clusters is not None:
+        shares = (sizes / sizes.sum(axis=1, keepdims=True))[groups.stratum_codes()]
+        return groups.robust_covariance(
+            centered[:, None] * (np.eye(groups.k)[groups.codes] - shares)
+        )
     n = sizes.sum(axis=1)
     # Scores that differ by rounding alone carry no information.
     squares = groups.record.weight * np.where(np.abs(centered) > 1e-12, centered**2, 0.0)
@@ -42,6 +50,10 @@ class Subjects:
     @classmethod
     def of(cls, groups: Groups) -> "Subjects":
         record, strata = groups.record, groups.stratum_codes()
+        if groups.clusters is not None:
+            raise ValueError(
+                "Rows with a `cluster` cannot be permuted: use the chi-square p-value."
+            )
         record.refuse(
             record.weight != np.round(record.weight),
             "Permuting subjects needs whole counts, but `sample_weight` is fractional",

@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._base.unwrap import coefficient_names
+from .._base.unwrap import terms_of
+from .._core.clusters import read_clusters
+from .._core.influence import sandwich
 from .._core.risk_sets import Counts
 from .._inputs import Array
 from .._inputs.arguments import check_choice
@@ -36,7 +38,13 @@ def _transformed(times: Array, record: Record, transform: str) -> Array:
 
 
 def proportional_hazards_test(
-    model: Any, X: Any, y: Any, *, transform: str = "km", sample_weight: ArrayLike | None = None
+    model: Any,
+    X: Any,
+    y: Any,
+    *,
+    transform: str = "km",
+    sample_weight: ArrayLike | None = None,
+    cluster: Any = None,
 ) -> TableResult:
     """Test whether the coefficients of a Cox model drift with time, as R's ``cox.zph`` does.
 
@@ -46,8 +54,8 @@ def proportional_hazards_test(
     ----------
     model : fitted CoxRegressor, or a pipeline or search that ends in one
         Its ties and strata are honoured.
-    X, y, sample_weight
-        Its training data.
+    X, y, sample_weight, cluster
+        Its training data. Without `cluster`, the test assumes independent rows.
     transform : {"km", "rank", "identity", "log"}, default="km"
         g(t): one minus Kaplan-Meier, the rank of the time, the time, or its log. The first two
         count weights as repeated rows, where R leaves them out.
@@ -55,7 +63,7 @@ def proportional_hazards_test(
     Returns
     -------
     TableResult
-        The global test, and in ``table`` the test of each covariate.
+        The global test, and in ``table`` the test of each term.
 
     Examples
     --------
@@ -78,10 +86,14 @@ def proportional_hazards_test(
     score = (data.event_weight * state.risks.on_all_times(g)[data.sets.exit]) @ state.schoenfeld()
     cross = state.information(g)
     covariance = state.information(g**2) - cross @ invert(state.information()) @ cross
-    design, lines = estimator._design, []
-    names = np.array(coefficient_names(model), dtype=object)[design.used]
-    for column in design.used:
-        along = design.directions([column])
-        lines.append(chi_square(score @ along, along.T @ covariance @ along))
-    table = pd.DataFrame(lines, index=list(names), columns=["statistic", "pvalue", "df"])
+    if cluster is not None:
+        efficient = state.scores(g) - state.scores() @ invert(state.information()) @ cross
+        covariance = sandwich(
+            np.eye(len(score)), efficient, data.record, read_clusters(cluster, data.record)
+        )
+    lines = {}
+    for term, positions in terms_of(model).items():
+        if (along := estimator._design.directions(positions)).size:
+            lines[term] = chi_square(score @ along, along.T @ covariance @ along)
+    table = pd.DataFrame.from_dict(lines, "index", columns=["statistic", "pvalue", "df"])
     return TableResult("Proportional hazards test", *chi_square(score, covariance), table)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._core.curve import warn_if_degenerate
 from .._core.limits import normal_quantile, wald_table
-from .._core.product_limit import product_limit, restricted_mean
+from .._core.product_limit import hazard_influence, product_limit, restricted_mean
 from .._core.risk_sets import Counts
 from .._inputs.arguments import check_horizon, check_number
 from .._numerics.inference import chi_square
@@ -25,6 +25,7 @@ def rmst_test(
     *,
     level: float = 0.95,
     sample_weight: ArrayLike | None = None,
+    cluster: Any = None,
 ) -> ContrastResult:
     """Compare the mean lifetimes of groups, counted up to a horizon.
 
@@ -40,6 +41,8 @@ def rmst_test(
         Confidence level.
     sample_weight : array-like, optional
         Counts of the rows.
+    cluster : array-like, optional
+        Labels of the rows that are not independent; makes the test robust.
 
     Returns
     -------
@@ -56,14 +59,15 @@ def rmst_test(
     group
     1           -9.24   0.48
     """
-    data = Groups.read(y, groups, None, sample_weight)
+    data = Groups.read(y, groups, None, sample_weight, cluster)
     data.record.require_right_censored("rmst_test", "integrated_difference_test")
     horizon = data.common_follow_up() if horizon is None else horizon
     check_number("horizon", horizon)
     mean, variance = np.empty((2, data.k))
+    moves = np.zeros((0 if cluster is None else len(data.record), data.k))
     for code, rows in rows_by_code(data.codes):
         record = data.record.take(rows)
-        curve = product_limit(Counts.of(record))
+        curve = product_limit(counts := Counts.of(record))
         warn_if_degenerate(curve, record)
         if horizon > just_after(record.left.max()) and np.isinf(curve.zero_from):
             raise ValueError(
@@ -71,16 +75,22 @@ def rmst_test(
                 f"ends at {record.left.max():g}: choose an earlier one."
             )
         mean[code], variance[code] = restricted_mean(curve, check_horizon(horizon))
+        if data.clusters is not None:
+            survivors = counts.at_risk - counts.events
+            influence = hazard_influence(record, np.arange(len(rows)), counts, survivors)
+            moves[rows, code] = (
+                influence.moves(curve.area_after(counts.times, horizon)) / record.weight
+            )
 
-    se, z = np.sqrt(variance), normal_quantile(level)
+    joint = np.diag(variance) if data.clusters is None else data.robust_covariance(moves)
+    se, z = np.sqrt(np.diag(joint)), normal_quantile(level)
     table = data.table(rmst=mean, se=se, lower=mean - z * se, upper=mean + z * se)
-    later, covariance = table.index[1:], np.diag(variance[1:]) + variance[0]
+    later, against_first = table.index[1:], np.eye(data.k)[1:] - np.eye(data.k)[0]
+    covariance = against_first @ joint @ against_first.T
     gap = wald_table(mean[1:] - mean[0], np.sqrt(np.diag(covariance)), later, level)
     with np.errstate(divide="ignore", invalid="ignore"):
-        relative = variance / mean**2
-        log = wald_table(
-            np.log(mean[1:] / mean[0]), np.sqrt(relative[1:] + relative[0]), later, level
-        )
+        relative = against_first @ (joint / np.outer(mean, mean)) @ against_first.T
+        log = wald_table(np.log(mean[1:] / mean[0]), np.sqrt(np.diag(relative)), later, level)
     contrasts = pd.DataFrame(
         {"difference": gap["coef"], "se": gap["se"], "lower": gap["lower"], "upper": gap["upper"]}
         | {"pvalue": gap["p"], "ratio": np.exp(log["coef"]), "ratio_lower": np.exp(log["lower"])}

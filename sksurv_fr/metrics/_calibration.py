@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from .._core.clusters import read_clusters
 from .._core.curve import warn_if_degenerate
 from .._core.limits import normal_quantile, survival_limits
 from .._core.npmle.estimate import Estimate
@@ -24,6 +25,7 @@ def calibration_table(
     n_bins: int = 10,
     level: float = 0.95,
     sample_weight: ArrayLike | None = None,
+    cluster: Any = None,
 ) -> pd.DataFrame:
     """Compare predicted with observed survival at one time, in bins of the predictions.
 
@@ -41,6 +43,8 @@ def calibration_table(
         Confidence level.
     sample_weight : array-like, optional
         Counts of the rows.
+    cluster : array-like, optional
+        Labels of the rows that are not independent; makes the limits robust.
 
     Returns
     -------
@@ -60,10 +64,13 @@ def calibration_table(
     check_number("time", time)
     record, z = read_outcome(y, sample_weight), normal_quantile(level)
     predicted = read_survival(survival, record, 1)[:, 0]
-    at, lines = check_times(time), []
+    at, lines, clusters = check_times(time), [], read_clusters(cluster, record)
     for _, rows in rows_by_code(quantile_bins(predicted, record.weight, n_bins)):
         some = record.take(rows)
-        curve = Estimate.of(some).curve(errors=True)
+        estimate = Estimate.of(some)
+        curve = estimate.curve(
+            errors=True, totals=estimate.totals(None if clusters is None else clusters[rows])
+        )
         warn_if_degenerate(curve, some, "Use fewer bins.")
         height = curve.cumulative_hazard(at)
         if at[0] > just_after(some.times()[-1]) and np.isfinite(height[0]):

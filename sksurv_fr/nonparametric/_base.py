@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from .._base.helpers import fitted_rows
+from .._base.helpers import fitted_rows, warn_of_fractional_weights
 from .._base.one_sample import OneSampleEstimator
 from .._core.curve import REACHED, Curve
 from .._core.limits import TRANSFORMS, normal_quantile, survival_limits
@@ -82,6 +82,7 @@ class CurveEstimator(OneSampleEstimator):
             Shaped as by `predict_quantile`; infinite where the limit never crosses.
         """
         n_rows, curve = len(fitted_rows(self, X)), self._curve
+        warn_of_fractional_weights(self)
         margin = normal_quantile(level) * curve.error[1:]
         target = np.exp(-hazard_at_quantile(q) * REACHED)
         lower, upper = survival_limits(curve.height[1:], margin, self._transform())

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from .._base.helpers import forgetting
+from .._base.helpers import clusters_for, forgetting
 from .._base.one_sample import check_length
-from .._core.product_limit import product_limit
+from .._core.product_limit import hazard_influence, product_limit, with_errors
 from .._core.risk_sets import Counts
 from .._inputs import Array
 from .._inputs.arguments import check_times
@@ -99,13 +99,21 @@ class BivariateKaplanMeier(CurveEstimator):
         return _first_failure(*read_pairs(y, sample_weight))
 
     @forgetting
-    def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
-        """Estimate from the pairs of `y`, which count `sample_weight` times; `X` is ignored."""
+    def fit(
+        self, X: Any, y: Any, sample_weight: ArrayLike | None = None, *, cluster: Any = None
+    ) -> Self:
+        """Estimate from the pairs of `y`, which count `sample_weight` times; `X` is ignored.
+
+        `cluster` labels the rows that are not independent, and makes the errors robust.
+        """
         self._check_limits()
         first, second = read_pairs(y, sample_weight)
         check_length(X, first)
+        clusters = clusters_for(self, cluster, first)
         one, two = (
-            KaplanMeier(self.ci, self.level).fit(None, right_censored(r.left, r.event), r.weight)
+            KaplanMeier(self.ci, self.level).fit(
+                None, right_censored(r.left, r.event), r.weight, cluster=clusters
+            )
             for r in (first, second)
         )
         shape = len(one._curve.height), len(two._curve.height)
@@ -118,7 +126,11 @@ class BivariateKaplanMeier(CurveEstimator):
         self.margins_, self._dependence = (one, two), _dependence(first, second, i, j, shape)
         record = _first_failure(first, second)
         counts = Counts.of(record)
-        self._store(product_limit(counts), record, counts)
+        curve = product_limit(counts)
+        if clusters is not None:
+            influence = hazard_influence(record, clusters, counts, counts.at_risk - counts.events)
+            curve = with_errors(curve, counts.times, influence.variances())
+        self._store(curve, record, counts)
         return self
 
     def predict_joint_survival(self, times1: ArrayLike, times2: ArrayLike) -> Array:

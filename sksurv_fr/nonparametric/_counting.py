@@ -7,9 +7,12 @@ import numpy as np
 import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
+from .._base.helpers import clusters_for, warn_of_fractional_weights
 from .._base.one_sample import check_length
+from .._core.clusters import Influence
+from .._core.curve import Curve
 from .._core.limits import normal_quantile
-from .._core.product_limit import restricted_mean
+from .._core.product_limit import hazard_influence, restricted_mean, with_errors
 from .._core.risk_sets import Counts
 from .._inputs import Array
 from .._inputs.arguments import check_horizon, check_number, check_times
@@ -22,6 +25,7 @@ class CountingEstimator(CurveEstimator):
     """A step curve from the numbers at risk and of events, for right-censored data."""
 
     start_time: float | None
+    _influence: Influence | None = None
 
     def _count(self, X: Any, y: Any, sample_weight: Any) -> tuple[Record, Counts]:
         self._check_limits()
@@ -39,6 +43,16 @@ class CountingEstimator(CurveEstimator):
         if not later.any():
             raise ValueError(f"`start_time` must come before the last time, {counts.times[-1]:g}.")
         return replace(counts, events=counts.events * later)
+
+    def _robust(
+        self, curve: Curve, record: Record, cluster: Any, used: Counts, denominator: Array
+    ) -> Curve:
+        """With clusters, keep their influence and give the curve their errors."""
+        clusters, self._influence = clusters_for(self, cluster, record), None
+        if clusters is None:
+            return curve
+        self._influence = hazard_influence(record, clusters, used, denominator)
+        return with_errors(curve, used.times, self._influence.variances())
 
     def _more_columns(self, times: Array, height: Array, error: Array) -> dict[str, Array]:
         error = np.where(np.isinf(height), np.inf, error)
@@ -59,7 +73,8 @@ class CountingEstimator(CurveEstimator):
         """
         check_is_fitted(self)
         check_number("horizon", horizon)
-        mean, variance = restricted_mean(self._curve, check_horizon(horizon))
+        mean, variance = restricted_mean(self._curve, check_horizon(horizon), self._influence)
+        warn_of_fractional_weights(self)
         se = np.sqrt(variance)
         margin = normal_quantile(self.level) * se
         return pd.Series(

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 from sklearn.utils.validation import check_is_fitted
 
-from .._base.helpers import forgetting
+from .._base.helpers import forgetting, warn_of_fractional_weights
 from .._core.curve import Curve, warn_if_degenerate
 from .._core.limits import normal_quantile, survival_limits
 from .._core.product_limit import product_limit
@@ -41,8 +41,8 @@ class KaplanMeier(CountingEstimator):
     allow_negative : bool, default=False
         Accept negative values, for a censored quantity that is not a duration.
     variance : {"greenwood", "poisson"}, default="greenwood"
-        With d events among n at risk, the variance of log S sums d / (n (n - d)), or d / (n - d) **
-        2.
+        With d events among n at risk, the variance of log S sums d / (n (n - d)), or
+        d / (n - d) ** 2.
 
     Attributes
     ----------
@@ -82,13 +82,19 @@ class KaplanMeier(CountingEstimator):
         return read_outcome(y, sample_weight, allow_negative=self.allow_negative)
 
     @forgetting
-    def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
-        """Estimate the curve from `y`, whose rows count `sample_weight` times; `X` is ignored."""
+    def fit(
+        self, X: Any, y: Any, sample_weight: ArrayLike | None = None, *, cluster: Any = None
+    ) -> Self:
+        """Estimate the curve from `y`, whose rows count `sample_weight` times; `X` is ignored.
+
+        `cluster` labels the rows that are not independent, and makes the errors robust.
+        """
         check_choice("tail", self.tail, ("flat", "zero"))
         check_choice("variance", self.variance, ("greenwood", "poisson"))
         record, counts = self._count(X, y, sample_weight)
         used = self._from_start(counts)
         curve = product_limit(used, self._variances(used))
+        curve = self._robust(curve, record, cluster, used, used.at_risk - used.events)
         warn_if_degenerate(
             curve, record, "Set `start_time` past it to condition on surviving so far."
         )
@@ -136,6 +142,9 @@ class KaplanMeier(CountingEstimator):
         """
         check_is_fitted(self)
         check_choice("method", method, ("hall-wellner", "nair", "gill"))
+        if self._influence is not None:
+            raise ValueError("Bands assume independent rows: with `cluster`, use pointwise limits.")
+        warn_of_fractional_weights(self)
         level = self.level if level is None else level
         check_level(level)
         curve = self._curve
@@ -189,6 +198,11 @@ class KaplanMeier(CountingEstimator):
         with np.errstate(divide="ignore"):
             height = np.where(watched, by_interval(-np.log1p(-counts.hazard)), np.nan)
         error = np.sqrt(by_interval(self._variances(counts)))
+        if self._influence is not None:
+            error = np.sqrt(
+                [self._influence.variance_of(1.0 * (slot == k)) for k in range(1, len(bounds))]
+            )
+        warn_of_fractional_weights(self)
         lower, upper = survival_limits(height, normal_quantile(self.level) * error, self.ci)
         se = np.exp(-height) * error
         return pd.DataFrame(

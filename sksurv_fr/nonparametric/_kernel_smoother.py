@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.estimator import SmoothEstimator
-from .._base.helpers import forgetting
+from .._base.helpers import clusters_for, forgetting
 from .._base.one_sample import check_length
 from .._core.curve import Curve, warn_if_degenerate
 from .._core.npmle.estimate import Estimate
@@ -87,15 +87,22 @@ class KernelSmoother(CurveEstimator, SmoothEstimator):
         self.level = level
 
     @forgetting
-    def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
-        """Smooth the curve of `y`, whose rows count `sample_weight` times; `X` is ignored."""
+    def fit(
+        self, X: Any, y: Any, sample_weight: ArrayLike | None = None, *, cluster: Any = None
+    ) -> Self:
+        """Smooth the curve of `y`, whose rows count `sample_weight` times; `X` is ignored.
+
+        `cluster` labels the rows that are not independent, and makes the errors robust.
+        """
         self._check_limits()
         check_choice("kernel", self.kernel, _KERNELS)
         record = self._read(y, sample_weight)
         check_length(X, record)
         record.require_events("KernelSmoother")
         estimate = Estimate.of(record)
-        raw = estimate.curve(errors=True)
+        raw = estimate.curve(
+            errors=True, totals=estimate.totals(clusters_for(self, cluster, record))
+        )
         warn_if_degenerate(raw, record)
         counts = estimate.cells.risk_sets.counts(record)
         low, last = 0.0 if record.entry is None else record.entry.min(), counts.times[-1]
@@ -118,7 +125,7 @@ class KernelSmoother(CurveEstimator, SmoothEstimator):
         self._density_grid, self._density_values = grid, self._smooth(grid, points, mass)
         self._store(self._integrate(raw, mass.sum(), ended), record, counts)
         # Past the last half event the smoothed tail is the kernel's shape, not the data's.
-        trusted = self._curve.height < np.log(2 * max(record.event_weight, 1.0))
+        trusted = self._curve.height < np.log(2 * max(record.n_events, 1.0))
         trusted[:2] = True
         self._knots = Knots(np.union1d(0.0, grid[trusted]), self._knots.rate)
         self._rates = None  # the smooth curve is scored as it is
@@ -132,7 +139,7 @@ class KernelSmoother(CurveEstimator, SmoothEstimator):
         sd = np.sqrt(np.cov(points, aweights=mass, ddof=0))
         quartiles = weighted_quantiles(points, mass, np.array([0.25, 0.75]))
         scale = min(sd, np.ptp(quartiles) / 1.349 or sd) if np.ptp(points) else span / 4
-        rule = 0.9 * scale * max(record.event_weight, 1.0) ** -0.2
+        rule = 0.9 * scale * max(record.n_events, 1.0) ** -0.2
         return float(max(rule * _KERNELS[self.kernel].like_gaussian, smallest))
 
     def _grid(self, low: float, high: float) -> Array:

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
@@ -9,11 +10,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from .._base.helpers import forgetting
+from .._base.helpers import clusters_for, forgetting
 from .._base.one_sample import check_length
 from .._core.curve import Curve
 from .._core.pieces import piece_of, piece_rates, tally_counts
-from .._core.product_limit import product_limit
+from .._core.product_limit import product_limit, with_errors
 from .._core.risk_sets import Counts
 from .._core.smoothing import Knots
 from .._inputs import Array
@@ -106,8 +107,13 @@ class LifeTable(CurveEstimator):
         self.level = level
 
     @forgetting
-    def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
-        """Count the rows of `y`, each `sample_weight` times, into the bins; `X` is ignored."""
+    def fit(
+        self, X: Any, y: Any, sample_weight: ArrayLike | None = None, *, cluster: Any = None
+    ) -> Self:
+        """Count the rows of `y`, each `sample_weight` times, into the bins; `X` is ignored.
+
+        `cluster` labels the rows that are not independent, and makes the errors robust.
+        """
         record = self._read(y, sample_weight)
         record.require_right_censored("LifeTable", "Turnbull, or LifeTable.from_counts")
         check_length(X, record)
@@ -125,6 +131,10 @@ class LifeTable(CurveEstimator):
                 stacklevel=3,
             )
         self._tabulate(edges, _tally(record.take(record.informative), edges))
+        if (clusters := clusters_for(self, cluster, record)) is not None:
+            self._curve = with_errors(
+                self._curve, edges[1:], self._robust_variances(record, clusters)
+            )
         counts = Counts.of(record)
         counts = replace(counts, events=counts.events * (counts.times >= just_before(edges[0])))
         self._rates = piece_rates(*tally_counts(self._knots.times, counts))
@@ -214,6 +224,30 @@ class LifeTable(CurveEstimator):
         )
         self.edges_, self.unique_times_ = edges, finite[1:]
         return self
+
+    def _exposed(self, record: Record, start: float, end: float) -> Array:
+        """Give each row's share of the exposure of one bin."""
+        entry = np.zeros(len(record)) if record.entry is None else record.entry
+        seen = (entry < just_before(end)) & (record.left >= just_before(start)) & record.informative
+        if self.method == "binomial":
+            return seen * 1.0
+        withdrawn = ~record.event & (record.left < just_before(end))
+        return seen * (1 - withdrawn / 2 - (entry > just_after(start)) / 2)
+
+    def _robust_variances(self, record: Record, clusters: Array) -> Array:
+        """Give the variance of -log S at the end of each bin."""
+        moves, variances = np.zeros(clusters.max() + 1), []
+        for k, (start, end) in enumerate(pairwise(self.edges_)):
+            q, exposure = self._bins["q"][k], self._bins["exposure"][k]
+            died = (
+                record.event
+                & (record.left >= just_before(start))
+                & (record.left < just_before(end))
+            )
+            excess = record.weight * (died - q * self._exposed(record, start, end))
+            moves += ratio(np.bincount(clusters, excess), exposure * (1 - q))
+            variances.append(moves @ moves)
+        return np.array(variances)
 
     def _summary_times(self) -> Array:
         return self.edges_[1:]

@@ -44,12 +44,18 @@ class NelsonAalen(CountingEstimator):
         self.start_time = start_time
 
     @forgetting
-    def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
-        """Estimate the curve from `y`, whose rows count `sample_weight` times; `X` is ignored."""
+    def fit(
+        self, X: Any, y: Any, sample_weight: ArrayLike | None = None, *, cluster: Any = None
+    ) -> Self:
+        """Estimate the curve from `y`, whose rows count `sample_weight` times; `X` is ignored.
+
+        `cluster` labels the rows that are not independent, and makes the errors robust.
+        """
         record, counts = self._count(X, y, sample_weight)
         used = self._from_start(counts)
         hazard = used.hazard
         curve = Curve.of_steps(counts.times, hazard, ratio(hazard, counts.at_risk))
+        curve = self._robust(curve, record, cluster, used, used.at_risk)
         self._store(curve, record, counts, used)
         return self
 

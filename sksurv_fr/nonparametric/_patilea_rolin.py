@@ -1,42 +1,39 @@
 """The product-limit estimator under mixed censoring."""
 
-from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.helpers import forgetting, rows_for
+from .._base.helpers import clusters_for, forgetting, rows_for
 from .._base.one_sample import check_length
-from .._core.product_limit import product_limit
+from .._core.clusters import Influence
+from .._core.product_limit import product_limit, with_errors
 from .._core.risk_sets import Counts, RiskSets
 from .._inputs import Array
-from .._numerics.sums import from_here_on, ratio, running_total
+from .._numerics.sums import from_here_on, ratio
 from ..distributions._special import log_one_minus_exp
 from ..outcome._record import Record, read_mixed
 from ._base import CurveEstimator
 
 
-def _variances(counts: Counts, hidden: Array, seen: Array, visible: Array) -> Array:
-    """Give the variance of -log S at each time, from the squared influence of every row on it.
+def _influence(
+    sets: RiskSets, record: Record, is_hidden: Array, counts: Counts, seen: Array, visible: Array
+) -> tuple[Array, Array]:
+    """Give the delta method's influence of each row on -log S, as `Influence` takes it.
 
-    This is the delta method; it reduces to Greenwood's sum when nothing is hidden.
+    It is Kaplan-Meier's when nothing is hidden. Each row changes it at the start, and at its time.
     """
-    total, greenwood = seen[-1], counts.greenwood
-    per_hidden = ratio(np.ones(len(seen)), seen - hidden)
+    total, greenwood, hidden = seen[-1], counts.greenwood, sets.leaving(record.weight * is_hidden)
+    per_hidden = ratio(np.ones(1), seen - hidden)
     later = from_here_on(hidden * per_hidden / seen)
     slope = np.cumsum(greenwood * visible)
     drift = np.cumsum(greenwood * (visible * (1 + total * later) - 1))
-    own = ratio(np.ones(len(seen)), counts.at_risk - counts.events)
-    variance = np.zeros(len(seen))
-    kinds = (counts.events, own, 0.0), (counts.censored, 0.0, 0.0), (hidden, 0.0, per_hidden)
-    for weight, direct, masked in kinds:
-        effect = 1 + total * (later - masked)
-        past = direct - slope * effect + drift  # a row's influence after its time is past - drift
-        moments = [np.cumsum(weight * past**power) for power in range(3)]
-        variance += moments[2] - 2 * drift * moments[1] + drift**2 * moments[0]
-        variance += slope**2 * running_total((weight * effect**2)[::-1])[-2::-1]
-    return np.maximum(variance, 0.0)
+    own = ratio(np.ones(1), counts.at_risk - counts.events)[sets.exit] * record.event
+    effect = 1 + total * (later[sets.exit] - per_hidden[sets.exit] * is_hidden)
+    past, zeros = own - slope[sets.exit] * effect + drift[sets.exit], np.zeros(len(record))
+    changes = np.vstack([np.c_[zeros, zeros, -effect], np.c_[past, zeros - 1, effect]])
+    return np.column_stack([np.ones(len(seen)), drift, slope]), changes
 
 
 class PatileaRolin(CurveEstimator):
@@ -73,8 +70,13 @@ class PatileaRolin(CurveEstimator):
         return read_mixed(y, sample_weight)[0]
 
     @forgetting
-    def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
-        """Estimate the curve from `y`, whose rows count `sample_weight` times; `X` is ignored."""
+    def fit(
+        self, X: Any, y: Any, sample_weight: ArrayLike | None = None, *, cluster: Any = None
+    ) -> Self:
+        """Estimate the curve from `y`, whose rows count `sample_weight` times; `X` is ignored.
+
+        `cluster` labels the rows that are not independent, and makes the errors robust.
+        """
         self._check_limits()
         record, is_hidden = read_mixed(y, sample_weight)
         check_length(X, record)
@@ -89,13 +91,17 @@ class PatileaRolin(CurveEstimator):
         counts = Counts(sets.times, survivors + events, events, censored)
 
         curve = product_limit(counts)
-        variances = _variances(counts, hidden, seen, visible)[
-            np.searchsorted(sets.times, curve.end)
+        clusters = clusters_for(self, cluster, record)
+        curves, changes = _influence(sets, record, is_hidden, counts, seen, visible)
+        # Without clusters, a weight counts independent subjects, whose squares add up.
+        changes *= np.tile(np.sqrt(record.weight) if clusters is None else record.weight, 2)[
+            :, None
         ]
+        codes = np.tile(np.arange(len(record)) if clusters is None else clusters, 2)
+        influence = Influence(sets, curves, codes, np.append(0 * sets.exit, sets.exit), changes)
+        curve = with_errors(curve, sets.times, influence.variances())
         self._censoring = product_limit(Counts(sets.times, survivors, censored, events))
-        self._store(
-            replace(curve, error=np.sqrt(np.append(0.0, variances))), record, observed, counts
-        )
+        self._store(curve, record, observed, counts)
         return self
 
     def _score_rows(self, X: Any, y: Any, sample_weight: Any) -> tuple[Array, Record]:

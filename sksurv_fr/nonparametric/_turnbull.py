@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
 
-from .._base.helpers import forgetting
+from .._base.helpers import clusters_for, forgetting
 from .._base.one_sample import check_length
+from .._core.clusters import resampled_weights
 from .._core.curve import INSIDE, Curve, warn_if_degenerate
 from .._core.merging import merge_rows
 from .._core.npmle.cells import Cells
@@ -28,8 +29,13 @@ from ._base import CurveEstimator
 _MOST_BOOTSTRAP_TIMES = 5000
 
 
-def _resampled_survival(record: Record, times: Array, generator: np.random.Generator) -> Array:
-    sample = record.reweigh(bootstrap_counts(record.weight, generator))
+def _resampled_survival(
+    record: Record, clusters: Array | None, times: Array, generator: np.random.Generator
+) -> Array:
+    if clusters is None:
+        sample = record.reweigh(bootstrap_counts(record.weight, generator))
+    else:
+        sample = record.reweigh(resampled_weights(record, clusters, generator))
     return np.exp(-Estimate.of(sample).curve().cumulative_hazard(times))
 
 
@@ -136,8 +142,13 @@ class Turnbull(CurveEstimator):
             check_count("max_iter", self.max_iter)
 
     @forgetting
-    def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
-        """Estimate the curve from `y`, whose rows count `sample_weight` times; `X` is ignored."""
+    def fit(
+        self, X: Any, y: Any, sample_weight: ArrayLike | None = None, *, cluster: Any = None
+    ) -> Self:
+        """Estimate the curve from `y`, whose rows count `sample_weight` times; `X` is ignored.
+
+        `cluster` labels the rows that are not independent, and makes the errors robust.
+        """
         self._check_settings()
         record = self._read(y, sample_weight)
         check_length(X, record)
@@ -156,18 +167,22 @@ class Turnbull(CurveEstimator):
                 stacklevel=3,
             )
         estimate = Estimate(record, cells, state)
-        curve = estimate.curve(self.inside, errors=self.variance == "fisher")
+        clusters = clusters_for(self, cluster, record)
+        curve = estimate.curve(
+            self.inside, errors=self.variance == "fisher", totals=estimate.totals(clusters)
+        )
         if self.variance == "bootstrap":
-            curve = replace(curve, error=self._bootstrap_errors(record, curve))
+            curve = replace(curve, error=self._bootstrap_errors(record, clusters, curve))
         warn_if_degenerate(curve, record)
         self.intervals_, self.mass_ = self._grid(estimate, curve)
         self._store(curve, record, cells.risk_sets.counts(record))
         return self
 
-    def _bootstrap_errors(self, record: Record, curve: Curve) -> Array:
+    def _bootstrap_errors(self, record: Record, clusters: Array | None, curve: Curve) -> Array:
         n_drops = len(curve.end)
         some = np.linspace(0, n_drops - 1, min(n_drops, _MOST_BOOTSTRAP_TIMES)).round().astype(int)
-        draw = partial(_resampled_survival, merge_rows(record)[0], curve.end[some])
+        rows = merge_rows(record)[0] if clusters is None else record
+        draw = partial(_resampled_survival, rows, clusters, curve.end[some])
         draws = replicate(draw, self.n_bootstrap, self.random_state, self.n_jobs, self.verbose)
         se = np.interp(np.arange(n_drops), some, draws.std(axis=0, ddof=1))
         return np.append(0.0, ratio(se, np.exp(-curve.height[1:])))

@@ -8,10 +8,12 @@ from ._builders import (
     mixed_censored,
     paired,
     right_censored,
+    rounded,
     to_intervals,
     to_sksurv,
 )
-from ._dates import from_dates
+from ._dates import from_dates, in_window
+from ._long import from_visits, split_at, start_stop
 from ._text import from_text
 
 __all__ = [
@@ -19,11 +21,16 @@ __all__ = [
     "doubly_censored",
     "from_dates",
     "from_text",
+    "from_visits",
+    "in_window",
     "interval_censored",
     "left_censored",
     "mixed_censored",
     "paired",
     "right_censored",
+    "rounded",
+    "split_at",
+    "start_stop",
     "to_intervals",
     "to_sksurv",
 ]

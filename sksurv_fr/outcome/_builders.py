@@ -1,11 +1,15 @@
 """Build outcomes from columns, and convert between layouts."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._inputs import Array
+from .._inputs.arguments import check_choice, check_number
 from .._inputs.columns import as_flags, as_numbers, as_status, pack
-from .._inputs.errors import same_length
+from .._inputs.dates import since_origin
+from .._inputs.errors import refuse, same_length
 from ._record import fill_open_ends, read_outcome, read_times, refuse_contradictions
 
 
@@ -54,7 +58,13 @@ def right_censored(
 
 
 def interval_censored(
-    left: ArrayLike, right: ArrayLike, *, entry: ArrayLike | None = None, unit: str | None = None
+    left: ArrayLike,
+    right: ArrayLike,
+    *,
+    entry: ArrayLike | None = None,
+    unit: str | None = None,
+    origin: Any = None,
+    dayfirst: bool | None = None,
 ) -> Array:
     """Build an outcome from intervals (left, right] that hold the event.
 
@@ -68,6 +78,10 @@ def interval_censored(
         Delayed entry: the row is observed only because it was event-free at this time.
     unit : str, optional
         The unit in which timedeltas are counted, as in `right_censored`.
+    origin : date or array-like of dates, optional
+        Makes the other columns dates, counted from it in `unit`, by default days.
+    dayfirst : bool, optional
+        As in `from_dates`.
 
     Returns
     -------
@@ -79,8 +93,9 @@ def interval_censored(
     >>> interval_censored([None, 2, 4], [3, 2, None]).tolist()
     [(0.0, 3.0), (2.0, 2.0), (4.0, inf)]
     """
-    low, high = fill_open_ends(as_numbers(left, "left", unit), as_numbers(right, "right", unit))
-    return _checked(pack(left=low, right=high, entry=_entry(entry, unit)), low, high)
+    low, high, entered = since_origin(origin, unit, dayfirst, left=left, right=right, entry=entry)
+    low, high = fill_open_ends(low, high)
+    return _checked(pack(left=low, right=high, entry=entered), low, high)
 
 
 def _from_status(time: ArrayLike, status: Array, field: str) -> Array:
@@ -208,6 +223,53 @@ def paired(time1: ArrayLike, event1: ArrayLike, time2: ArrayLike, event2: ArrayL
         time2=as_numbers(time2, "time2"),
         event2=as_flags(event2, "event2"),
     )
+
+
+def rounded(
+    time: ArrayLike,
+    event: ArrayLike | None,
+    step: float,
+    how: str = "up",
+    *,
+    entry: ArrayLike | None = None,
+) -> Array:
+    """Build an outcome from times recorded in whole days or months: each event is an interval.
+
+    Parameters
+    ----------
+    time, event, entry : array-like
+        As in `right_censored`. Censoring and entry times are kept as they are.
+    step : float
+        The precision of the times, in their own unit.
+    how : {"up", "down", "nearest"}, default="up"
+        A recorded t means (t - step, t]; (t, t + step], as with completed years; or half a step
+        on either side.
+
+    Returns
+    -------
+    ndarray
+        Fields ``left``, ``right`` and, if given, ``entry``.
+
+    Examples
+    --------
+    >>> rounded([0, 3, 5], [1, 1, 0], step=1, how="down").tolist()
+    [(0.0, 1.0), (3.0, 4.0), (5.0, inf)]
+    """
+    share_before = {"up": 1.0, "down": 0.0, "nearest": 0.5}
+    check_choice("how", how, share_before)
+    check_number("step", step, np.finfo(float).tiny)
+    record = read_outcome(right_censored(time, event))
+    left, entered = record.left - share_before[how] * step * record.event, _entry(entry, None)
+    right = record.right + (1 - share_before[how]) * step
+    refuse(
+        right == 0,
+        "An event at 0 cannot have been rounded up, but there is one",
+        "Use how='down' or 'nearest'.",
+    )
+    if entered is not None:
+        same_length(time=left, entry=entered)
+    floor = 0.0 if entered is None else np.minimum(entered * record.event, right)
+    return interval_censored(np.maximum(left, floor), right, entry=entered)
 
 
 def to_intervals(y: ArrayLike) -> Array:

@@ -12,6 +12,7 @@ import pandas as pd
 from .._inputs import Array
 from .._inputs.columns import as_flags, as_numbers, as_status
 from .._inputs.errors import name_rows, refuse, same_length
+from .._inputs.tables import as_frame
 from .._numerics.sums import dot
 from ._ties import distinct_times, just_after
 
@@ -62,6 +63,18 @@ class Record:
     @cached_property
     def event_weight(self) -> float:
         return dot(self.weight, self.event)
+
+    @cached_property
+    def fractional(self) -> bool:
+        """Whether some weight is not a whole number."""
+        return bool(np.any(self.weight != np.round(self.weight)))
+
+    @cached_property
+    def n_events(self) -> float:
+        """The count of events or, with fractional weights, their effective number."""
+        if not (self.fractional and self.event_weight):
+            return self.event_weight
+        return self.event_weight**2 / dot(self.weight**2, self.event)
 
     @cached_property
     def is_right_censored(self) -> bool:
@@ -139,6 +152,7 @@ def _fields(y: Any) -> dict[str, Any]:
             "Without covariates, call fit(None, y)."
         )
     if hasattr(y, "columns"):
+        y = as_frame(y)
         names = list(y.columns)
     elif isinstance(y, np.ndarray) and y.dtype.names and y.ndim == 1:
         names = list(y.dtype.names)

@@ -39,6 +39,9 @@ class AFTRegressor(ParametricRegressor):
         Use the sandwich covariance instead of the inverse observed information.
     max_iter : int, optional
         By default 100 for Newton and 1,000 for the others.
+    formula : str, optional
+        The covariates, such as ``"rx * sex + bs(age, df=4)"``; other columns are then ignored.
+        Without it every column is one, with categories and text as factors. A formula is code.
 
     Attributes
     ----------

@@ -9,12 +9,19 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from .._base.estimator import SmoothEstimator
-from .._base.helpers import fitted_rows, heights_at_ends, rows_for, store_likelihood
+from .._base.helpers import (
+    clusters_for,
+    fitted_rows,
+    heights_at_ends,
+    rows_for,
+    store_likelihood,
+    warn_of_fractional_weights,
+)
 from .._base.regression import warn_if_unconverged
 from .._core.criteria import PARAMETRIC
 from .._core.design import Design
 from .._core.fingerprint import Fingerprint
-from .._core.influence import deviance_residuals, sandwich
+from .._core.influence import DFBETA, deviance_residuals, dfbeta, sandwich
 from .._core.likelihood import row_log_likelihoods
 from .._core.limits import normal_quantile
 from .._inputs import Array
@@ -42,7 +49,8 @@ def _refuse_events_at_zero(record: Record, family: Distribution) -> None:
         record.refuse(
             record.right == 0,
             f"{type(family).__name__} gives no likelihood to an event at time 0, found",
-            "Write it as left-censored, (0, first possible time], with outcome.interval_censored.",
+            "If times count whole days or months, build y with outcome.rounded(time, event, step, "
+            "how='down'). Otherwise write it as left-censored, with outcome.interval_censored.",
         )
 
 
@@ -74,7 +82,7 @@ class ParametricModel(SmoothEstimator):
         check_choice("solver", self.solver, ("newton", "bhhh", "em"))
         if self.max_iter is not None:
             check_count("max_iter", self.max_iter)
-        family = self._family()
+        family, clusters = self._family(), clusters_for(self, cluster, record)
         _refuse_events_at_zero(record, family)
         if not record.exposure > 0:
             raise ValueError(
@@ -97,10 +105,10 @@ class ParametricModel(SmoothEstimator):
         )
         self._trouble = warn_if_unconverged(optimum, labels, len(names), overfitted=overfitted)
         self._model, self._point, self._covariance = model, optimum.point, optimum.covariance()
-        if self.robust or cluster is not None:
+        if self.robust or clusters is not None:
             with np.errstate(all="ignore"):
                 scores = sample.scores(model, optimum.point)
-                self._covariance = sandwich(self._covariance, scores, record, cluster)
+                self._covariance = sandwich(self._covariance, scores, record, clusters)
         self.distribution_, self.converged_ = family, optimum.converged
         self.boundary_ = [labels[j] for j in optimum.loose]
         self.log_likelihood_path_, self.n_iter_ = np.array(optimum.path), len(optimum.path) - 1
@@ -155,6 +163,7 @@ class ParametricModel(SmoothEstimator):
             only the estimates are given.
         """
         check_is_fitted(self)
+        warn_of_fractional_weights(self)
         z, lines = normal_quantile(level), {}
         with np.errstate(all="ignore"):
             for parameter, free in self._reported():
@@ -233,6 +242,7 @@ class ParametricModel(SmoothEstimator):
             Shaped as by `predict_quantile`; both infinite where the quantile is.
         """
         rows, z = fitted_rows(self, X), normal_quantile(level)
+        warn_of_fractional_weights(self)
 
         @np.errstate(all="ignore")
         def limit(sign: int, some: Array, target: Array) -> Array:
@@ -255,17 +265,25 @@ class ParametricModel(SmoothEstimator):
             Covariates.
         y : structured array
             Outcome.
-        kind : {"martingale", "cox-snell", "deviance"}, default="martingale"
+        kind : {"martingale", "cox-snell", "deviance", "dfbeta", "dfbetas"}, default="martingale"
             Cox-Snell is the hazard accumulated while at risk, or its expectation within an
             interval. Martingale is the event indicator minus that, and deviance its
-            symmetrised form.
+            symmetrised form. dfbeta has one line a row: about what the coefficients owe to it;
+            dfbetas is the same in standard errors.
 
         Returns
         -------
-        ndarray of shape (n_rows,)
+        ndarray
         """
-        check_choice("kind", kind, ("martingale", "cox-snell", "deviance"))
+        check_choice("kind", kind, ("martingale", "cox-snell", "deviance", *DFBETA))
         record = self._read(y, None)
+        if kind in DFBETA:
+            sample = Sample.of(record, rows_for(self, X, record), self._design)
+            with np.errstate(all="ignore"):
+                information = sample.evaluate(self._model, self._point).information
+                return dfbeta(
+                    kind, self._design, sample.scores(self._model, self._point), information
+                )
         entered, before, after = heights_at_ends(self, rows_for(self, X, record), record)
         with np.errstate(all="ignore"):
             within = np.where(after > before, np.minimum(after - before, 700), 0.0)

@@ -28,6 +28,7 @@ class ParametricRegressor(ParametricModel, Regressor):
         l1_ratio: float = 0,
         robust: bool = False,
         max_iter: int | None = None,
+        formula: str | None = None,
     ):
         self.distribution = distribution
         self.solver = solver
@@ -35,6 +36,7 @@ class ParametricRegressor(ParametricModel, Regressor):
         self.l1_ratio = l1_ratio
         self.robust = robust
         self.max_iter = max_iter
+        self.formula = formula
 
     def _penalty(self, total_weight: float) -> Penalty:
         return self._design.penalty(self.alpha * total_weight, self.l1_ratio)
@@ -48,7 +50,7 @@ class ParametricRegressor(ParametricModel, Regressor):
         Parameters
         ----------
         X : table of shape (n_rows, n_features)
-            Numeric covariates.
+            Covariates.
         y : structured array
             Outcome, with any censoring and delayed entry.
         sample_weight : array-like, optional
@@ -63,7 +65,7 @@ class ParametricRegressor(ParametricModel, Regressor):
         matrix, record = self._start_fit(X, y, sample_weight)
         if self.solver == "em" and self.alpha > 0:
             raise ValueError("solver='em' takes no penalty: use 'newton' or 'bhhh'.")
-        self._design.warn_of_unused(self._names())
+        self._design.warn_of_unused(self._encoding.names)
         self._fit(matrix, record, self._used_names(), cluster)
         p = len(self._design.used)
         self._set_coefficients(self._point[:p], self._covariance[:p, :p])
@@ -72,3 +74,6 @@ class ParametricRegressor(ParametricModel, Regressor):
 
     def _objective(self, rows: Array, record: Record) -> tuple[Objective, Array]:
         return partial(Sample.of(record, rows, self._design).evaluate, self._model), self._point
+
+    def _scores(self, rows: Array, record: Record, point: Array) -> Array:
+        return Sample.of(record, rows, self._design).scores(self._model, point)

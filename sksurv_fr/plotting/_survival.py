@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.estimator import SmoothEstimator
+from .._base.helpers import warn_of_fractional_weights
 from .._base.one_sample import OneSampleEstimator, draw
 from .._core.limits import normal_quantile
 from .._core.risk_sets import Counts
@@ -178,6 +179,7 @@ class SurvivalDisplay:
         check_choice("kind", kind, ("survival", "cumulative_hazard"))
         if limits is not None:
             check_choice("limits", limits, ("pointwise", *_BANDS))
+            warn_of_fractional_weights(first)
         level = getattr(first, "level", 0.95) if level is None else level
         names = relabel([one.name for one in series], labels)
         traces = [

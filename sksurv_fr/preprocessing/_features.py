@@ -10,9 +10,11 @@ from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
 from .._base.helpers import forgetting
+from .._base.regression import Regressor
 from .._base.unwrap import fit_arguments, unwrap
 from .._inputs import Array
 from .._inputs.arguments import check_choice, check_times
+from .._inputs.factors import declare_factors
 from .._inputs.tables import check_columns, take_rows
 from ._cross_fitting import CrossFittedTransformer
 
@@ -100,6 +102,8 @@ class SurvivalFeatures(CrossFittedTransformer):
         """Fit, and predict each row from the other folds; `groups` keeps related rows together."""
         self.fit(X, y, sample_weight)
         X, y = indexable(X, y)
+        if isinstance(self.estimator_, Regressor) and self.estimator_._encoding.levels:
+            X = declare_factors(X)
         folds = self._folds(X, y, groups)
         parts = Parallel(n_jobs=self.n_jobs)(
             delayed(self._predict_fold)(X, y, sample_weight, *fold) for fold in folds

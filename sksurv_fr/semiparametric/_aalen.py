@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
-from .._base.helpers import forgetting
+from .._base.helpers import clusters_for, forgetting, warn_of_fractional_weights
 from .._core.limits import normal_quantile
 from .._core.risk_sets import RiskSets
 from .._inputs import Array
 from .._inputs.arguments import check_times
 from .._numerics.blocks import row_blocks, weighted_gram
 from .._numerics.sums import from_here_on, ratio, running_total, sum_by
+from ._aalen_clusters import ClusteredRows
 from ._additive import AdditiveModel, Path
 
 _SINGULAR = 1e9  # condition number, roughly
@@ -86,6 +87,9 @@ class AalenAdditiveRegressor(AdditiveModel):
     ----------
     alpha : float, default=0
         Ridge penalty on the mean squared error of each risk set; the intercept is not penalised.
+    formula : str, optional
+        The covariates, such as ``"rx * sex + bs(age, df=4)"``; other columns are then ignored.
+        Without it every column is one, with categories and text as factors. A formula is code.
 
     Attributes
     ----------
@@ -110,14 +114,21 @@ class AalenAdditiveRegressor(AdditiveModel):
     array([[0.268, 0.592]])
     """
 
+    _clustered: ClusteredRows | None = None
+
     def _features(self, rows: Array) -> Array:
         return np.column_stack([np.ones(len(rows)), self._design.standardize(rows)])
 
     @forgetting
-    def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
-        """Fit numeric covariates `X` to a right-censored `y`; rows count `sample_weight` times."""
+    def fit(
+        self, X: Any, y: Any, sample_weight: ArrayLike | None = None, *, cluster: Any = None
+    ) -> Self:
+        """Fit covariates `X` to a right-censored `y`; rows count `sample_weight` times.
+
+        `cluster` labels the rows that are not independent, and makes the errors robust.
+        """
         matrix, record = self._start_fit(X, y, sample_weight)
-        self._design.warn_of_unused(self._names())
+        self._design.warn_of_unused(self._encoding.names)
         Z, sets = self._features(matrix), RiskSets.of(record)
         counts = sets.counts(record)
         times = counts.times[counts.events > 0]
@@ -132,8 +143,11 @@ class AalenAdditiveRegressor(AdditiveModel):
 
         ridge = np.append(0.0, self._design.penalty(self.alpha).ridge)
         influence, precision = Z[events], np.empty((len(times), Z.shape[1]))
+        clusters, kept = clusters_for(self, cluster, record), []
         for start, grams in _risk_set_grams(Z, rows, slot, weight, len(times)):
             inverses = _invert(grams, ridge)
+            if clusters is not None:
+                kept.append(inverses)
             precision[start : start + len(grams)] = ratio(
                 np.ones(1), np.einsum("tjj->tj", inverses)
             )
@@ -147,8 +161,25 @@ class AalenAdditiveRegressor(AdditiveModel):
         origin = 0.0 if record.entry is None else record.entry.min()
         exposure = np.diff(times, prepend=origin) @ precision
         effects = ratio(influence * precision[when], exposure)[:, 1:]
-        self._set_coefficients(event_weight @ effects, weighted_gram(effects, event_weight))
-        values = running_total(sum_by(when, len(times), event_weight, influence))
+        steps = sum_by(when, len(times), event_weight, influence)
+        values, covariance = running_total(steps), weighted_gram(effects, event_weight)
+        self._clustered = None
+        if clusters is not None:
+            first, stop = (
+                np.append(0, last_event + 1)[end] for end in sets.spans(np.arange(len(Z)))
+            )
+            self._clustered = ClusteredRows(
+                Z,
+                record.weight.copy(),
+                record.event,
+                clusters,
+                first,
+                stop,
+                np.concatenate(kept[::-1]),
+                steps,
+            )
+            covariance = self._clustered.covariance(len(times), ratio(precision, exposure))[1:, 1:]
+        self._set_coefficients(event_weight @ effects, covariance)
         influence *= np.sqrt(event_weight)[:, None]
         self._influence, self._events_before = (
             influence,
@@ -194,6 +225,12 @@ class AalenAdditiveRegressor(AdditiveModel):
 
     def _variances(self, features: Array, times: Array) -> Array:
         """Give the variance of features @ path at each time: a sum of squares over the events."""
+        if self._clustered is not None:
+            ends, position = np.unique(self._path.locate(times)[0], return_inverse=True)
+            sums = [
+                np.sum(features @ self._clustered.covariance(end) * features, 1) for end in ends
+            ]
+            return np.transpose(sums)[:, position] * (times >= 0)
         ends, position = np.unique(
             self._events_before[self._path.locate(times)[0]], return_inverse=True
         )
@@ -219,7 +256,9 @@ class AalenAdditiveRegressor(AdditiveModel):
 
     def cumulative_coef_variance(self, times: ArrayLike) -> Array:
         """Give the variance of each entry of `cumulative_coef`."""
-        return self._variances(self._in_user_units(), check_times(times)).T
+        units = self._in_user_units()
+        warn_of_fractional_weights(self)
+        return self._variances(units, check_times(times)).T
 
     def cumulative_coef_interval(
         self, times: ArrayLike, level: float = 0.95

@@ -79,8 +79,9 @@ class AdditiveModel(Regressor):
 
     _ratio_name = None
 
-    def __init__(self, alpha: float = 0):
+    def __init__(self, alpha: float = 0, *, formula: str | None = None):
         self.alpha = alpha
+        self.formula = formula
 
     def _features(self, rows: Array) -> Array:
         raise NotImplementedError

@@ -8,16 +8,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from .._base.helpers import forgetting, rows_for
-from .._base.regression import wald
+from .._base.helpers import clusters_for, forgetting, rows_for, warn_of_fractional_weights
+from .._base.regression import tests_table, wald
+from .._core.clusters import cluster_totals
 from .._core.design import independent_columns
 from .._core.fingerprint import Fingerprint
-from .._core.influence import deviance_residuals, sandwich
+from .._core.influence import DFBETA, deviance_residuals, dfbeta, sandwich
 from .._core.risk_sets import Counts
 from .._inputs import Array
 from .._inputs.arguments import check_choice, check_count
 from .._inputs.labels import encode_labels, labels_of
-from .._inputs.tables import as_frame, as_matrix, check_columns, feature_names, find_columns
+from .._inputs.tables import as_frame, feature_names, find_columns
 from .._numerics.inference import with_pvalue
 from .._numerics.newton import Evaluation, Objective, Optimum, invert, maximize
 from .._numerics.penalty import Penalty
@@ -25,7 +26,15 @@ from ..outcome._record import Record
 from ._partial_likelihood import CoxState, PartialLikelihood
 from ._proportional import ProportionalHazardsModel
 
-_RESIDUALS = ("martingale", "cox-snell", "deviance", "score", "schoenfeld", "scaled-schoenfeld")
+_RESIDUALS = (
+    "martingale",
+    "cox-snell",
+    "deviance",
+    "score",
+    "schoenfeld",
+    "scaled-schoenfeld",
+    *DFBETA,
+)
 _SCREEN = 100  # columns that join a lasso fit at a time
 
 
@@ -51,6 +60,9 @@ class CoxRegressor(ProportionalHazardsModel):
         Use the sandwich covariance instead of the inverse information.
     max_iter : int, default=100
         Most Newton iterations.
+    formula : str, optional
+        The covariates, such as ``"rx * sex + bs(age, df=4)"``; other columns are then ignored.
+        Without it every column is one, with categories and text as factors. A formula is code.
 
     Attributes
     ----------
@@ -85,6 +97,7 @@ class CoxRegressor(ProportionalHazardsModel):
         strata: Any = None,
         robust: bool = False,
         max_iter: int = 100,
+        formula: str | None = None,
     ):
         self.alpha = alpha
         self.l1_ratio = l1_ratio
@@ -92,35 +105,26 @@ class CoxRegressor(ProportionalHazardsModel):
         self.strata = strata
         self.robust = robust
         self.max_iter = max_iter
+        self.formula = formula
 
-    def _matrix(self, X: Any, *, reset: bool = False) -> Array:
-        if reset:
-            self._strata_columns: list[int] = []
-            if self.strata is not None:
-                check_columns(self, X, reset=True)
-                self._strata_columns = find_columns(self.strata, feature_names(self), "strata", X)
-        if not self._strata_columns:
-            return super()._matrix(X, reset=reset)
-        check_columns(self, X, reset=False)
-        frame = as_frame(X)
-        return as_matrix(
-            frame.iloc[:, np.setdiff1d(np.arange(frame.shape[1]), self._strata_columns)]
-        )
+    def _special_columns(self, X: Any = None) -> list[int]:
+        if X is not None:
+            wanted = [] if self.strata is None else self.strata
+            self._strata_columns = find_columns(wanted, feature_names(self), "strata", X)
+        return self._strata_columns
 
     def _ranking_rows(self, X: Any) -> Array:
         return self._rows(X, allow_new=True)
 
     def _rows(self, X: Any, *, allow_new: bool = False) -> Array:
-        matrix = self._matrix(X)
+        X = self._table(X)
+        matrix = self._encoding.matrix(X)
         if self._strata is None:
             return matrix
         codes = labels_of(
             as_frame(X), self._strata_columns, self._strata, "strata", allow_new=allow_new
         )
         return np.column_stack([matrix, codes])
-
-    def _names(self) -> list[str]:
-        return [name for j, name in enumerate(feature_names(self)) if j not in self._strata_columns]
 
     def _check_record(self, record: Record) -> None:
         record.require_right_censored("CoxRegressor", "IntervalCoxRegressor")
@@ -134,7 +138,7 @@ class CoxRegressor(ProportionalHazardsModel):
         Parameters
         ----------
         X : table of shape (n_rows, n_features)
-            Numeric covariates, and any strata.
+            Covariates, and any strata.
         y : structured array
             Right-censored outcome, with or without entry.
         sample_weight : array-like, optional
@@ -150,6 +154,7 @@ class CoxRegressor(ProportionalHazardsModel):
         check_choice("ties", self.ties, ("efron", "breslow"))
         check_count("max_iter", self.max_iter)
         matrix, record = self._start_fit(X, y, sample_weight)
+        clusters = clusters_for(self, cluster, record)
         codes, self._strata = None, None
         if self._strata_columns:
             columns = as_frame(X).iloc[:, self._strata_columns]
@@ -162,9 +167,13 @@ class CoxRegressor(ProportionalHazardsModel):
                 data, Z
             )
             state, covariance = CoxState(data, Z, optimum.point), optimum.covariance()
-            if self.robust or cluster is not None:
-                covariance = sandwich(covariance, state.scores(), record, cluster)
             self._baselines = state.baselines(centres[:, np.isin(before, self._design.used)])
+            if self.robust or clusters is not None:
+                bread, scores = covariance, state.scores()
+                covariance = sandwich(bread, scores, record, clusters)
+                if clusters is not None:
+                    moves = cluster_totals(scores, record, clusters) @ bread
+                    self._baselines = state.clustered(self._baselines, clusters, moves)
         self._store_optimum(optimum, covariance, record.event_weight)
         counts = data.sets.counts(record) if codes is None else Counts.of(record)
         self._fingerprint = Fingerprint.of(record, matrix, codes)
@@ -210,7 +219,7 @@ class CoxRegressor(ProportionalHazardsModel):
                 self._design, Z = self._design.keep(keep), Z[:, keep]
                 null = data.evaluate(Z, np.zeros(Z.shape[1]))
             self._null = null.value, float(null.gradient @ invert(null.information) @ null.gradient)
-        self._design.warn_of_unused(self._names())
+        self._design.warn_of_unused(self._encoding.names)
         return Z, self._maximize(data, Z, np.zeros(Z.shape[1]), self._penalty(data.record), null)
 
     def _fit_lasso(self, data: PartialLikelihood, Z: Array) -> tuple[Array, Optimum]:
@@ -218,7 +227,7 @@ class CoxRegressor(ProportionalHazardsModel):
 
         So the Hessian never spans more columns than the solution needs.
         """
-        self._design.warn_of_unused(self._names())
+        self._design.warn_of_unused(self._encoding.names)
         penalty = self._penalty(data.record)
         working, coef = np.zeros(Z.shape[1], dtype=bool), np.zeros(Z.shape[1])
         while True:
@@ -245,11 +254,16 @@ class CoxRegressor(ProportionalHazardsModel):
         data, Z = self._partial_likelihood(rows, record)
         return partial(data.evaluate, Z), self._point
 
+    def _scores(self, rows: Array, record: Record, point: Array) -> Array:
+        return CoxState(*self._partial_likelihood(rows, record), point).scores()
+
     def _likelihood_kind(self) -> str:
         return f"a partial likelihood ({self.ties} ties)"
 
     def _strata_of(self, X: Any) -> Any:
-        return None if self._strata is None else as_frame(X).iloc[:, self._strata_columns]
+        return (
+            None if self._strata is None else as_frame(self._table(X)).iloc[:, self._strata_columns]
+        )
 
     @np.errstate(all="ignore")
     def _criterion_terms(self, rows: Array, record: Record) -> tuple[float, float]:
@@ -276,8 +290,8 @@ class CoxRegressor(ProportionalHazardsModel):
             "likelihood-ratio": with_pvalue(2 * (self.log_likelihood_ - null_value), df),
             "score": with_pvalue(score, df),
         }
-        table = pd.DataFrame.from_dict(tests, "index", columns=["statistic", "pvalue", "df"])
-        return table[["statistic", "df", "pvalue"]]
+        warn_of_fractional_weights(self)
+        return tests_table(tests)
 
     def residuals(
         self, X: Any, y: Any, kind: str = "martingale", sample_weight: ArrayLike | None = None
@@ -293,6 +307,8 @@ class CoxRegressor(ProportionalHazardsModel):
             "martingale", "cox-snell" or "deviance": one value a row. "score": one line a row.
             "schoenfeld": one line for each event, in the order of the rows.
             "scaled-schoenfeld": the same, scaled to estimate the coefficients at that time.
+            "dfbeta": one line a row, about what the coefficients owe to it. "dfbetas": the
+            same, in standard errors.
 
         Returns
         -------
@@ -310,7 +326,9 @@ class CoxRegressor(ProportionalHazardsModel):
                     )
                     return design.coefficients(values)
                 return design.gradients(values)
-            if kind == "score":
+            if kind in DFBETA:
+                values = dfbeta(kind, design, state.scores(), state.information())
+            elif kind == "score":
                 values = design.gradients(state.scores())
             else:
                 values = state.expected if kind == "cox-snell" else record.event - state.expected

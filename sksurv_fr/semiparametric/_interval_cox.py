@@ -5,13 +5,16 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.helpers import forgetting
+from .._base.helpers import clusters_for, forgetting
+from .._core.clusters import cluster_totals
 from .._core.curve import warn_if_degenerate
 from .._core.design import independent_columns
 from .._core.fingerprint import Fingerprint
+from .._core.influence import sandwich
 from .._core.npmle.cells import Cells
 from .._core.npmle.estimate import Estimate
 from .._core.npmle.problem import Problem, State
+from .._core.npmle.robust import height_scores, solve_heights
 from .._core.npmle.solver import solve
 from .._inputs import Array
 from .._inputs.arguments import check_count
@@ -83,12 +86,18 @@ class _ProfileLikelihood:
         slopes = state.information(support).solve(cross) if cross.size else cross
         if not np.isfinite(slopes).all():
             return failed
-        self.state, self.coef, self.slopes = state, coef, slopes
+        self.state, self.coef, self.slopes, self.risk = state, coef, slopes, risk
         # The last term cancels, to first order, what the inner solver left undone.
         gradient += slopes.T @ state.gradient[support]
         return Evaluation(
             state.value, gradient, information - (cross.T @ slopes + slopes.T @ cross) / 2
         )
+
+    def scores(self) -> Array:
+        """Give each row's share of the latest gradient, as the baseline follows."""
+        gradients, support = height_scores(self.state, self.risk), self.state.increments > 0
+        in_eta = gradients @ self.state.height[1:][support]
+        return in_eta[:, None] * self.Z + gradients @ np.cumsum(self.slopes, axis=0)
 
 
 class IntervalCoxRegressor(ProportionalHazardsModel):
@@ -104,6 +113,9 @@ class IntervalCoxRegressor(ProportionalHazardsModel):
         Strength of the ridge penalty on the mean log-likelihood.
     max_iter : int, default=100
         Most Newton iterations on the coefficients.
+    formula : str, optional
+        The covariates, such as ``"rx * sex + bs(age, df=4)"``; other columns are then ignored.
+        Without it every column is one, with categories and text as factors. A formula is code.
 
     Attributes
     ----------
@@ -130,13 +142,19 @@ class IntervalCoxRegressor(ProportionalHazardsModel):
     array([0.869])
     """
 
-    def __init__(self, alpha: float = 0, *, max_iter: int = 100):
+    def __init__(self, alpha: float = 0, *, max_iter: int = 100, formula: str | None = None):
         self.alpha = alpha
         self.max_iter = max_iter
+        self.formula = formula
 
     @forgetting
-    def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
-        """Fit numeric covariates `X` to any outcome `y`, whose rows count `sample_weight` times."""
+    def fit(
+        self, X: Any, y: Any, sample_weight: ArrayLike | None = None, *, cluster: Any = None
+    ) -> Self:
+        """Fit covariates `X` to any outcome `y`, whose rows count `sample_weight` times.
+
+        `cluster` labels the rows that are not independent, and makes the errors robust.
+        """
         check_count("max_iter", self.max_iter)
         matrix, record = self._start_fit(X, y, sample_weight)
         with np.errstate(all="ignore"):
@@ -146,7 +164,7 @@ class IntervalCoxRegressor(ProportionalHazardsModel):
             if not (self.alpha or keep.all()):
                 self._design = self._design.keep(keep)
                 profile, start, at = self._begin(matrix, record)
-            self._design.warn_of_unused(self._names())
+            self._design.warn_of_unused(self._encoding.names)
             penalty = self._design.penalty(self.alpha * record.total_weight)
             events = record.event_weight
             optimum = maximize(
@@ -154,13 +172,30 @@ class IntervalCoxRegressor(ProportionalHazardsModel):
             )
             profile(optimum.point)
             estimate = Estimate(record, profile.cells, profile.state)
-            curve = estimate.curve(errors=True)
+            clusters, covariance, shared = (
+                clusters_for(self, cluster, record),
+                optimum.covariance(),
+                None,
+            )
+            totals = estimate.totals(clusters, profile.risk)
+            curve = estimate.curve(errors=True, totals=totals)
+            if clusters is not None:
+                scores, state = profile.scores(), profile.state
+                moves = cluster_totals(scores, record, clusters) @ covariance
+                covariance = sandwich(covariance, scores, record, clusters)
+                information = state.information(state.increments > 0)
+                shared = estimate.on_curve(solve_heights(information, totals.T @ moves))
         warn_if_degenerate(curve, record)
         drift = estimate.on_curve(running_total(profile.slopes)[1:])
         self._baselines = Baselines(
-            np.array([0, len(curve.end)]), curve, drift, np.zeros(1), np.zeros((1, len(start)))
+            np.array([0, len(curve.end)]),
+            curve,
+            drift,
+            np.zeros(1),
+            np.zeros((1, len(start))),
+            shared=shared,
         )
-        self._store_optimum(optimum, optimum.covariance(), record.total_weight)
+        self._store_optimum(optimum, covariance, record.total_weight)
         counts = profile.cells.risk_sets.counts(record)
         self._fingerprint = Fingerprint.of(record, matrix)
         self._store_smoothed(profile.Z @ optimum.point, record, counts)
@@ -174,6 +209,11 @@ class IntervalCoxRegressor(ProportionalHazardsModel):
 
     def _objective(self, rows: Array, record: Record) -> tuple[Objective, Array]:
         return _ProfileLikelihood(record, self._design.standardize(rows)), self._point
+
+    def _scores(self, rows: Array, record: Record, point: Array) -> Array:
+        profile = _ProfileLikelihood(record, self._design.standardize(rows))
+        profile(point)
+        return profile.scores()
 
     def _likelihood_kind(self) -> str:
         return "a nonparametric profile likelihood"

@@ -7,7 +7,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from .._base.helpers import forgetting
+from .._base.helpers import clusters_for, forgetting
+from .._core.clusters import Influence, cluster_totals
 from .._core.design import independent_columns
 from .._core.influence import sandwich
 from .._core.risk_sets import RiskSets
@@ -16,6 +17,7 @@ from .._inputs.arguments import check_times
 from .._numerics.blocks import weighted_gram
 from .._numerics.newton import invert
 from .._numerics.sums import ratio, running_total, sum_by
+from ..outcome._record import Record
 from ._additive import AdditiveModel, Path
 
 
@@ -37,6 +39,9 @@ class LinYingRegressor(AdditiveModel):
     alpha : float, default=0
         Ridge penalty, relative to the covariance of the columns over the time at risk, so that
         it does not depend on the unit of time.
+    formula : str, optional
+        The covariates, such as ``"rx * sex + bs(age, df=4)"``; other columns are then ignored.
+        Without it every column is one, with categories and text as factors. A formula is code.
 
     Attributes
     ----------
@@ -58,8 +63,13 @@ class LinYingRegressor(AdditiveModel):
         return np.column_stack([np.ones(len(rows)), self._linear(rows)])
 
     @forgetting
-    def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
-        """Fit numeric covariates `X` to a right-censored `y`; rows count `sample_weight` times."""
+    def fit(
+        self, X: Any, y: Any, sample_weight: ArrayLike | None = None, *, cluster: Any = None
+    ) -> Self:
+        """Fit covariates `X` to a right-censored `y`; rows count `sample_weight` times.
+
+        `cluster` labels the rows that are not independent, and makes the errors robust.
+        """
         matrix, record = self._start_fit(X, y, sample_weight)
         exposure = record.exposure
         if not exposure > 0:
@@ -76,26 +86,56 @@ class LinYingRegressor(AdditiveModel):
             if not keep.all():
                 self._design, Z, mean = self._design.keep(keep), Z[:, keep], mean[:, keep]
                 spread = spread[np.ix_(keep, keep)]
-        self._design.warn_of_unused(self._names())
+        self._design.warn_of_unused(self._encoding.names)
 
         bread = invert(spread + np.diag(self._design.penalty(self.alpha * exposure).ridge))
         events, when = record.take(record.event), sets.exit[record.event]
         residuals = Z[record.event] - mean[when]
         coef = bread @ (events.weight @ residuals)
         self._covariance = sandwich(bread, residuals, events, None)
-        self._set_coefficients(coef, self._covariance)
 
         watched, zeros = counts.at_risk > 0, np.zeros(len(mean))
         self._mean_path = _path(counts.times, np.zeros(1), np.column_stack([watched, mean]))
         self._jump_variance = running_total(ratio(counts.hazard, counts.at_risk))
         shared = sum_by(when, len(mean), events.weight / counts.at_risk[when], residuals)
         self._jump_covariance = running_total(shared @ bread)
+        if (clusters := clusters_for(self, cluster, record)) is not None:
+            self._use_clusters(sets, record, clusters, Z, mean, coef, bread)
+        self._set_coefficients(coef, self._covariance)
         jumps, rates = (
             np.column_stack([counts.hazard, zeros]),
             np.column_stack([-mean @ coef, watched]),
         )
         self._store(_path(counts.times, jumps, rates), self._features(matrix), record, counts)
         return self
+
+    def _use_clusters(
+        self,
+        sets: RiskSets,
+        record: Record,
+        clusters: Array,
+        Z: Array,
+        mean: Array,
+        coef: Array,
+        bread: Array,
+    ) -> None:
+        """Replace the variances by those of each row's whole martingale, summed within clusters."""
+        counts, eta = sets.counts(record), Z @ coef
+        width = np.diff(counts.times, prepend=0.0) * (counts.at_risk > 0)
+        # At each time a row is expected to have the first column, plus eta times the second.
+        expected = np.column_stack([counts.hazard - mean @ coef * width, width])
+        loadings = np.column_stack([np.ones(len(eta)), eta])
+        scores = (Z - mean[sets.exit]) * record.event[:, None]
+        for part, loading in zip(expected.T, loadings.T, strict=True):
+            lived = Z * sets.while_at_risk(part)[:, None] - sets.while_at_risk(mean * part[:, None])
+            scores -= loading[:, None] * lived
+        self._covariance = sandwich(bread, scores, record, clusters)
+        inverse = ratio(np.ones(1), counts.at_risk)
+        own, rates = inverse[sets.exit] * record.event, expected * inverse[:, None]
+        influence = Influence.of_martingale(sets, record, clusters, own, rates, loadings)
+        moves = cluster_totals(scores, record, clusters) @ bread
+        self._jump_variance = np.append(0.0, influence.variances())
+        self._jump_covariance = np.insert(influence.covariances(moves), 0, 0, 0)
 
     def _fit_pieces(self, grams: Array, events: Array) -> Array:
         baseline = ratio(events[:, 0] - grams[:, 0, 1], grams[:, 0, 0])

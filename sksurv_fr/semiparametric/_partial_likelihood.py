@@ -1,11 +1,12 @@
 """Cox's partial likelihood, with its derivatives, baseline and residuals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from .._core.clusters import Influence
 from .._core.curve import Curve
 from .._core.risk_sets import RiskSets
 from .._core.risk_weights import RiskWeights
@@ -141,10 +142,29 @@ class CoxState:
         mean = self.risks.on_all_times(self._combine(self.once) / data.deaths[:, None])
         return (self.Z - mean[data.sets.exit]) * data.record.event[:, None]
 
-    def scores(self) -> Array:
-        """Give each row's share of the gradient, for a weight of one."""
-        means = self._along_rows(self._combine(self.twice[:2]), self._combine(self.twice[1:]))
-        return self.schoenfeld() - self.Z * self.expected[:, None] + means
+    def scores(self, factor: Array | None = None) -> Array:
+        """Give each row's share of the gradient, for a weight of one; `factor` weighs the times."""
+        factor = np.ones(len(self.total)) if factor is None else factor
+        means = self._along_rows(*(factor[:, None] * self._combine(self.twice[k:]) for k in (0, 1)))
+        expected = self._along_rows(*(factor * term for term in self.once))
+        own = self.risks.on_all_times(factor)[self.data.sets.exit, None] * self.schoenfeld()
+        return own - self.Z * expected[:, None] + means
+
+    def clustered(self, baselines: Baselines, clusters: Array, moves: Array) -> Baselines:
+        """Give the baselines robust errors; each cluster `moves` the coefficients."""
+        data, sets, spread = self.data, self.data.sets, self.risks.on_all_times
+        steps, level = np.asarray(baselines.steps), baselines.level - baselines.centres @ self.coef
+        each = spread(steps / data.deaths)[sets.exit] * data.record.event
+        eta = self.Z @ self.coef - level[0 if data.strata is None else data.strata]
+        rates, risk = spread(steps**2 / data.deaths), np.exp(np.clip(eta, -300, 300))
+        influence = Influence.of_martingale(
+            sets, data.record, clusters, each, rates[:, None], risk[:, None]
+        )
+        error, shared = (
+            np.insert(values[data.at], baselines.bounds[:-1], 0, 0)
+            for values in (np.sqrt(influence.variances()), influence.covariances(moves))
+        )
+        return replace(baselines, curves=replace(baselines.curves, error=error), shared=shared)
 
     def baselines(self, centres: Array) -> Baselines:
         """Give the curve of each stratum, whose columns were centred at `centres`."""

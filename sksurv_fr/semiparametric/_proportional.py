@@ -44,8 +44,10 @@ class Baselines:
     level: Array
     centres: Array
     steps: Array | None = None
+    shared: Array | None = None  # with clusters, the covariance of each height and the coefficients
 
-    def of(self, stratum: int) -> tuple[Curve, Array]:
+    def of(self, stratum: int) -> tuple[Curve, slice]:
+        """Give a stratum's curve, and where its heights lie."""
         low, high = self.bounds[stratum : stratum + 2]
         drops, heights, curves = (
             slice(low, high),
@@ -55,7 +57,7 @@ class Baselines:
         curve = Curve(
             curves.start[drops], curves.end[drops], curves.height[heights], curves.error[heights]
         )
-        return curve, self.drift[heights]
+        return curve, heights
 
 
 class ProportionalHazardsModel(Regressor):
@@ -82,7 +84,7 @@ class ProportionalHazardsModel(Regressor):
         if np.ptp(eta) > _WIDE_RISKS:  # one wild row must not set the hazard of a whole piece
             events = np.flatnonzero(record.event)
             events = events[np.argsort(eta[events])]
-            share = np.array([min(0.99, max(1 - 1 / record.event_weight, 0.5))])
+            share = np.array([min(0.99, max(1 - 1 / record.n_events, 0.5))])
             self._highest_eta = weighted_quantiles(eta[events], record.weight[events], share)[0] + 2
             eta = np.minimum(eta, self._highest_eta)
         codes = np.zeros(len(eta), dtype=np.intp) if strata is None else strata
@@ -112,7 +114,7 @@ class ProportionalHazardsModel(Regressor):
         return 0 if self._strata is None else rows[:, -1].astype(np.intp)
 
     def _by_stratum(self, function: Callable[..., Array], rows: Array, times: Array) -> Array:
-        """Call `function(curve, drift, rows, times)` on the rows of each stratum."""
+        """Call `function(curve, heights, rows, times)` on the rows of each stratum."""
         with np.errstate(over="ignore", invalid="ignore"):
             if self._strata is None:
                 return function(*self._baselines.of(0), rows, times)
@@ -123,7 +125,7 @@ class ProportionalHazardsModel(Regressor):
             return values
 
     def _cumulative_hazard(self, rows: Array, times: Array) -> Array:
-        def height(curve: Curve, _: Array, some: Array, at: Array) -> Array:
+        def height(curve: Curve, _: slice, some: Array, at: Array) -> Array:
             return self._relative_risk(some) * curve.cumulative_hazard(at)
 
         return self._by_stratum(height, rows, times)
@@ -146,24 +148,29 @@ class ProportionalHazardsModel(Regressor):
         return values
 
     def _time_at(self, rows: Array, target: Array) -> Array:
-        def time(curve: Curve, _: Array, some: Array, wanted: Array) -> Array:
+        def time(curve: Curve, _: slice, some: Array, wanted: Array) -> Array:
             return curve.time_at(wanted / self._relative_risk(some))
 
         return self._by_stratum(time, rows, target)
 
     def _mean(self, rows: Array, horizon: float) -> Array:
-        def area(curve: Curve, _: Array, some: Array, __: Array) -> Array:
+        def area(curve: Curve, _: slice, some: Array, __: Array) -> Array:
             eta = np.log(self._relative_risk(some)[:, 0])
             return map_smooth(partial(_area, curve, horizon), eta, len(curve.height))[:, None]
 
         return self._by_stratum(area, rows, np.zeros((1, 1)))[:, 0]
 
     def _standard_error(self, rows: Array, times: Array) -> Array:
-        def error(curve: Curve, drift: Array, some: Array, at: Array) -> Array:
+        def error(curve: Curve, heights: slice, some: Array, at: Array) -> Array:
             height, done = curve.cumulative_hazard(at[0]), curve.locate(at[0])[0]
             following = np.minimum(done + 1, len(curve.end))
             share = ratio(height - curve.height[done], curve.height[following] - curve.height[done])
-            moved = drift[done] + share[:, None] * (drift[following] - drift[done])
+
+            def between(values: Array) -> Array:
+                low, high = values[heights][done], values[heights][following]
+                return low + share[:, None] * (high - low)
+
+            moved = between(self._baselines.drift)
             Z = self._design.standardize(self._covariates(some))
             Z -= self._baselines.centres[self._stratum(some)]
             spread = Z @ self._covariance
@@ -171,7 +178,10 @@ class ProportionalHazardsModel(Regressor):
             variance += 2 * height * (spread @ moved.T) + np.sum(
                 moved @ self._covariance * moved, axis=1
             )
-            variance = np.maximum(variance, 0.0) + curve.standard_error(at[0]) ** 2
+            if self._baselines.shared is not None:
+                shared = between(self._baselines.shared)
+                variance += 2 * (height * (Z @ shared.T) + np.sum(moved * shared, axis=1))
+            variance = np.maximum(variance + curve.standard_error(at[0]) ** 2, 0.0)
             return np.nan_to_num(self._relative_risk(some) * np.sqrt(variance), posinf=np.inf)
 
         return self._by_stratum(error, rows, times)

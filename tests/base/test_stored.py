@@ -7,6 +7,7 @@ import pickle
 import joblib
 import pandas as pd
 import pytest
+from numpy.testing import assert_allclose
 from sklearn.base import clone
 
 import sksurv_fr as sf
@@ -21,6 +22,7 @@ X = FRAME[["age", "hormon"]]
 MODELS = [
     *map(build, CLASSES),
     sf.CoxRegressor(strata="hormon"),
+    sf.AFTRegressor(formula="C(hormon) + bs(age, df=4) + poly(age, 2):hormon"),
     *map(sf.ParametricSurvival, ["piecewise_exponential", "generalized_gamma"]),
 ]
 
@@ -63,3 +65,9 @@ def test_models_of_format_1_can_be_tested_against_new_ones_and_stored_again():
     again = pickle.loads(pickle.dumps(old))
     assert again.score(pd.DataFrame(rows), y) == old.score(pd.DataFrame(rows), y)
     assert clone(old).get_params() == sf.CoxRegressor().get_params()
+
+
+def test_a_model_of_format_1_goes_on_reading_categories_as_numbers():
+    old, rows, *_ = joblib.load(PICKLES / "CoxRegressor.joblib")
+    frame = pd.DataFrame(rows)
+    assert_allclose(old.predict(frame.astype({"placebo": "category"})), old.predict(frame))

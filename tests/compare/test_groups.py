@@ -6,7 +6,7 @@ import sksurv_fr as sf
 from sksurv_fr import datasets
 from sksurv_fr.outcome import from_text, right_censored
 
-from ..data import load
+from ..data import fractional, load
 
 GBSG, Y = datasets.load_gbsg()
 
@@ -35,6 +35,7 @@ VISITS, INTERVALS = load("simulated_visits")
         ),
     ],
 )
+@fractional
 def test_refusals(call, message):
     with pytest.raises(ValueError, match=message):
         call()

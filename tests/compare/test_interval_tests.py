@@ -11,7 +11,7 @@ import sksurv_fr as sf
 from sksurv_fr import datasets
 from sksurv_fr.outcome import interval_censored, to_intervals
 
-from ..data import load
+from ..data import fractional, load
 
 GBSG, Y = datasets.load_gbsg()
 
@@ -22,6 +22,7 @@ ESTIMATORS = ["turnbull", "groeneboom-wellner"]
 
 @pytest.mark.parametrize("estimator", ESTIMATORS)
 @pytest.mark.parametrize("variance", ["zhao-sun", "huang-lee-yu"])
+@fractional
 def test_on_right_censored_data_the_generalized_test_is_the_classical(estimator, variance):
     options = {"strata": GBSG["meno"], "sample_weight": 0.5 + GBSG["nodes"] % 3}
     classical = sf.logrank_test(Y, GBSG["grade"], **options)

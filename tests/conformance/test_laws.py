@@ -22,7 +22,7 @@ from sksurv_fr import distributions, outcome
 from sksurv_fr._base.unwrap import fit_arguments, unwrap
 from sksurv_fr._inputs.columns import pack
 
-from ..data import every_kind
+from ..data import every_kind, fractional
 from ..estimators import as_outcome, final, outputs, predictors, takes
 
 EXAMPLES = int(os.environ.get("SKSURV_FR_EXAMPLES", "4"))
@@ -174,6 +174,7 @@ def test_splitting_a_row_changes_nothing(model, seed):
 
 
 @every_model
+@fractional
 @examples()
 @given(seed=seeds)
 def test_order_and_index_do_not_matter_and_inputs_stay_untouched(model, seed):
@@ -350,6 +351,7 @@ def survives(model, X, y, weight):
 
 
 @every_model
+@fractional
 @examples(5)
 @given(data=st.data())
 def test_hostile_samples(model, data):
@@ -358,6 +360,7 @@ def test_hostile_samples(model, data):
 
 
 @pytest.mark.parametrize("name", distributions.NAMES)
+@fractional
 @examples()
 @given(
     case=hostile_samples(intervals=True, entry=True),
@@ -382,6 +385,7 @@ def test_hostile_samples_in_every_family(name, case, estimator):
     ],
     ids=repr,
 )
+@fractional
 @examples()
 @given(data=st.data())
 def test_hostile_samples_with_other_solvers_and_penalties(model, data):

@@ -80,8 +80,6 @@ def test_a_search_over_columns_and_splines():
     )
     assert hasattr(best, "predict_hazard_function")
     assert not hasattr(sf.make_survival_pipeline(sf.CoxRegressor()), "predict_hazard_function")
-    with pytest.raises(ValueError, match=r"'grade' of X holds text.*OneHotEncoder"):
-        sf.PHRegressor().fit(X, y)
 
 
 def test_groups_and_clusters_in_cross_validation():

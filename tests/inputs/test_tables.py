@@ -47,7 +47,7 @@ def test_bad_x():
             "'x1' of X is NaN or infinite at row 7",
         ),
         (X.assign(day=pd.Timestamp("2020-01-01")), "'day' of X holds dates"),
-        (pl.DataFrame({"site": ["a"] * 400}), "'site' of X holds text"),
+        (pl.DataFrame({"site": ["1"] * 400}), "'site' of X is mostly numbers"),
         (sparse.csr_matrix((400, 10**7)), "over the limit"),
     ]:
         with pytest.raises(ValueError, match=message):

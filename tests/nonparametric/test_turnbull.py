@@ -11,7 +11,7 @@ import sksurv_fr as sf
 from sksurv_fr import datasets, outcome
 from sksurv_fr._core.npmle import information
 
-from ..data import every_kind, load, split
+from ..data import every_kind, fractional, load, split
 
 RNG = np.random.default_rng(0)
 
@@ -33,6 +33,7 @@ def membership(y, points):
 @pytest.mark.parametrize("name", SAMPLES)
 @pytest.mark.parametrize("estimator", [sf.Turnbull, sf.GroeneboomWellner])
 @pytest.mark.parametrize("solver", ["auto", "em", "icm"])
+@fractional
 def test_every_solver_meets_the_optimality_conditions(name, estimator, solver):
     y = SAMPLES[name]
     weight = 1 + np.arange(len(y)) % 3 / 2

@@ -7,6 +7,7 @@ import pandas as pd
 import polars as pl
 import pytest
 
+import sksurv_fr as sf
 from sksurv_fr import KaplanMeier, Turnbull, outcome
 from sksurv_fr.outcome import from_text, interval_censored, right_censored, to_intervals
 
@@ -129,3 +130,15 @@ def test_builders_refuse_times_out_of_order():
 
 def test_status_minus_one_is_left_censored():
     assert outcome.doubly_censored([2, 5], [-1, 1]).tolist() == [(0, 2), (5, 5)]
+
+
+def test_rounded_times():
+    for how, event in {"up": (2, 3), "down": (3, 4), "nearest": (2.5, 3.5)}.items():
+        assert outcome.rounded([3, 5], [1, 0], 1, how).tolist() == [event, (5, np.inf)]
+    with pytest.raises(ValueError, match="how='down'"):
+        outcome.rounded([0, 1], [1, 1], 1)
+    time = np.floor(3 * np.random.default_rng(0).weibull(1.5, 5000))
+    with pytest.raises(ValueError, match=r"outcome\.rounded"):
+        sf.ParametricSurvival().fit(None, right_censored(time))
+    model = sf.ParametricSurvival().fit(None, outcome.rounded(time, None, 1, "down"))
+    assert model.params_ == pytest.approx({"shape": 1.5, "scale": 3}, rel=0.03)

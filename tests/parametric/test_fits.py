@@ -13,7 +13,7 @@ from sksurv_fr import datasets, outcome
 from sksurv_fr.distributions import NAMES, PiecewiseExponential
 from sksurv_fr.outcome import interval_censored, right_censored
 
-from ..data import column, every_kind, numerical_gradient, raw
+from ..data import column, every_kind, fractional, numerical_gradient, raw
 
 TRUTH = {
     "exponential": {"rate": 0.2},
@@ -113,6 +113,7 @@ def test_likelihood_and_information_against_brute_force(estimator):
     ids=repr,
 )
 @pytest.mark.parametrize("kind", ["right", "intervals", "entry"])
+@fractional
 def test_the_three_solvers_meet(model, kind):
     simulate = datasets.make_interval_censored if kind == "intervals" else datasets.make_survival
     X, y = simulate(
@@ -124,10 +125,8 @@ def test_the_three_solvers_meet(model, kind):
     )
     if kind == "entry":
         entry = np.random.default_rng(0).uniform(0, 1, 600)
-        X, y = (
-            X[y["time"] > entry],
-            right_censored(y["time"], y["event"], entry=entry)[y["time"] > entry],
-        )
+        seen = y["time"] > entry
+        X, y = X[seen], right_censored(y["time"][seen], y["event"][seen], entry=entry[seen])
     newton = dict(vars(model.set_params(solver="newton").fit(X, y)))
     for solver in ("bhhh", "em"):
         model.set_params(solver=solver).fit(X, y)

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import sksurv_fr as sf
 
-from ..data import from_r, load
+from ..data import fractional, from_r, load
 
 GBSG, Y = load("gbsg")
 THREE = GBSG[["age", "nodes", "hormon"]]
@@ -33,6 +33,7 @@ def cox_case(name):
 
 
 @pytest.mark.parametrize("name", ["cox_efron", "cox_strata", "cox_all_efron", "cox_all_breslow"])
+@fractional
 def test_cox(name):
     model, X, y, weight, times = cox_case(name)
     model.fit(X, y, weight)

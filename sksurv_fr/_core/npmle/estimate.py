@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ..._inputs import Array
 from ..._numerics.sums import running_total
@@ -11,6 +13,7 @@ from ...outcome._record import Record
 from ..curve import Curve
 from .cells import Cells
 from .problem import Problem, State
+from .robust import height_scores, robust_variances
 from .solver import solve
 
 
@@ -61,8 +64,11 @@ class Estimate:
     def _has_tail(self) -> bool:
         return bool(np.isfinite(self.height[-1]))
 
-    def curve(self, inside: str = "linear", *, errors: bool = False) -> Curve:
-        """Give the curve; mass left after the last time is a drop that never ends."""
+    def curve(self, inside: str = "linear", *, errors: bool = False, totals: Any = None) -> Curve:
+        """Give the curve; mass left after the last time is a drop that never ends.
+
+        With the clusters' `totals`, the errors are robust.
+        """
         start, end = self.cells.lower[self.support], self.cells.upper[self.support]
         height = np.append(0.0, self.height[self.support + 1])
         if self._has_tail:
@@ -71,9 +77,21 @@ class Estimate:
         error = np.zeros(len(height))
         if errors:
             with np.errstate(all="ignore"):
-                variances = self.state.information(self.state.increments > 0).variances()
+                information = self.state.information(self.state.increments > 0)
+                variances = (
+                    information.variances()
+                    if totals is None
+                    else robust_variances(information, totals)
+                )
             error = self.on_curve(np.sqrt(np.maximum(variances, 0.0)))
         return Curve(start, end, height, error, inside)
+
+    def totals(self, clusters: Array | None, risk: Array | None = None) -> Any:
+        """Give each cluster's gradient in the heights; None without clusters."""
+        if clusters is None:
+            return None
+        members = sparse.csr_array((self.record.weight, (clusters, np.arange(len(clusters)))))
+        return members @ height_scores(self.state, risk)
 
     def logrank_scores(self) -> Array:
         """Give each row's events observed minus expected: Sun's scores, or martingale residuals."""
