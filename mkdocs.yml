@@ -10,6 +10,7 @@ nav:
   - Interval-censored data: intervals.md
   - Parametric models: parametric.md
   - Cox and additive models: semiparametric.md
+  - Boosting and wide data: learning.md
   - Comparing groups: comparisons.md
   - Scores and metrics: scoring.md
   - scikit-learn recipes: recipes.md

@@ -16,6 +16,7 @@ from .compare import (
     wald_test,
 )
 from .compose import ByGroup, SurvivalPipeline, make_survival_pipeline, predict_survival_function
+from .ensemble import BoostedHazardRegressor
 from .metrics import (
     brier_score,
     calibration_table,
@@ -26,7 +27,12 @@ from .metrics import (
     uno_concordance_index,
 )
 from .metrics._scorers import ready_scorer as __getattr__  # noqa: F401
-from .model_selection import InformationCriterionSearch, StratifiedSurvivalKFold
+from .model_selection import (
+    InformationCriterionSearch,
+    RegularizationSearchCV,
+    StratifiedSurvivalKFold,
+    regularization_path,
+)
 from .nonparametric import (
     BivariateKaplanMeier,
     FlemingHarrington,
@@ -53,6 +59,7 @@ __all__ = [
     "AFTRegressor",
     "AalenAdditiveRegressor",
     "BivariateKaplanMeier",
+    "BoostedHazardRegressor",
     "ByGroup",
     "CoxRegressor",
     "FlemingHarrington",
@@ -67,6 +74,7 @@ __all__ = [
     "PHRegressor",
     "ParametricSurvival",
     "PatileaRolin",
+    "RegularizationSearchCV",
     "StratifiedSurvivalKFold",
     "SurvivalFeatures",
     "SurvivalPipeline",
@@ -102,6 +110,7 @@ __all__ = [
     "predict_survival_function",
     "proportional_hazards_test",
     "pseudo_values",
+    "regularization_path",
     "rmst_test",
     "score_test",
     "term_tests",

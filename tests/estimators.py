@@ -3,6 +3,7 @@
 import inspect
 
 import numpy as np
+import pytest
 from sklearn.base import BaseEstimator, is_regressor
 
 import sksurv_fr as sf
@@ -14,8 +15,12 @@ CLASSES = [
     for name in sf.__all__
     if inspect.isclass(member := getattr(sf, name)) and issubclass(member, BaseEstimator)
 ]
-# Only those that cannot be built without arguments need a line here.
+# Their own folds depend on the order and number of the rows, so some laws hold only on average.
+FOLDED = (sf.BoostedHazardRegressor, sf.RegularizationSearchCV)
+# Only those that need arguments, or a seed, have a line here.
 ARGUMENTS = {
+    sf.BoostedHazardRegressor: (0,),
+    sf.RegularizationSearchCV: (sf.CoxRegressor(l1_ratio=1, ties="breslow"),),
     sf.ByGroup: (sf.KaplanMeier(), -1),
     sf.InformationCriterionSearch: (
         sf.AFTRegressor(),
@@ -59,18 +64,28 @@ def as_outcome(model, y):
     return outcome.paired(y["time"], y["event"], 1.5 * y["time"], ~y["event"])
 
 
+def limits(model, X, times):
+    if isinstance(model, sf.BoostedHazardRegressor):
+        with pytest.raises(ValueError, match="no standard errors"):
+            model.predict_interval(X, times)
+        return np.zeros((len(X), len(times))), np.ones((len(X), len(times)))
+    return model.predict_interval(X, times)
+
+
 def outputs(model, X, y, weight=None, unit=1.0, columns=1.0):
     """Everything that a fitted model says, free of the units of time and of the columns."""
     times, new = unit * np.array([0.71, 2.13, 4.57]), X[:5]
     values = {
         "survival": model.predict_survival_function(new, times),
         "conditional": model.predict_survival_function(new, times, conditional_on=unit * 0.93),
-        "limits": model.predict_interval(new, times),
+        "limits": limits(model, new, times),
         "quantiles": model.predict_quantile(new, [0.23, 0.51]) / unit,
         "mean": model.predict_mean(new, horizon=unit * 4.1) / unit,
     }
     inner = unwrap(model)[0]
-    if is_regressor(inner):
+    if not hasattr(model, "summary"):
+        values["risk"] = model.predict(new)
+    elif is_regressor(inner):
         values["z"] = model.summary()["z"]
         additive = "hazard_ratio" not in model.summary() and "time_ratio" not in model.summary()
         values["coef"] = inner.coef_ * columns * (unit if additive else 1)

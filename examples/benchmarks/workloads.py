@@ -48,6 +48,34 @@ def mixed(n: int, p: int = 5, seed: int = 0) -> pd.DataFrame:
     return frame
 
 
+def nonlinear(n: int, seed: int = 0) -> pd.DataFrame:
+    """Weibull lives with interactions and crossing curves, seen both exactly and at visits.
+
+    `time` and `event` are right-censored at the last visit; `left` and `right` are what the visits
+    alone show. The truth, for scoring only, is H(t) = `rate` * t ** `shape`.
+    """
+    rng = np.random.default_rng(seed)
+    X = rng.standard_normal((n, 10))
+    X[:, 0] = rng.integers(0, 2, n)
+    risk = (
+        np.sin(2 * X[:, 1]) + X[:, 2] * (2 * X[:, 0] - 1) / 2 + (np.abs(X[:, 3]) > 1) + X[:, 4] / 3
+    )
+    shape = np.where(X[:, 5] > 0, 2.0, 0.9)
+    rate = np.exp(risk) / 10**shape
+    time = (rng.exponential(size=n) / rate) ** (1 / shape)
+    seen = np.cumsum(rng.uniform(0.5, 4.5, (n, 6)), axis=1).round(6)
+    edges = np.column_stack([np.zeros(n), seen, np.full(n, np.inf)])
+    passed, rows = (seen < time[:, None]).sum(axis=1), np.arange(n)
+    return pd.DataFrame(X, columns=[f"x{j}" for j in range(10)]).assign(
+        time=np.minimum(time, seen[:, -1]),
+        event=(time <= seen[:, -1]).astype(int),
+        left=edges[rows, passed],
+        right=edges[rows, passed + 1],
+        rate=rate,
+        shape=shape,
+    )
+
+
 if __name__ == "__main__":
     name, size, path = sys.argv[1:]
     {"right": right, "visits": visits, "mixed": mixed}[name](int(size)).to_csv(path, index=False)

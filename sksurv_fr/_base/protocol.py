@@ -5,6 +5,7 @@ These are the only private names of an estimator that the floors above it may us
 (1, n_times) for a common grid or (n_rows, 1) for one time a row.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -169,4 +170,20 @@ class RegressionHooks:
 
     def _scores(self, rows: Array, record: Record, point: Array) -> Array:
         """Give each row's share of that likelihood's gradient at a point, for a weight of one."""
+        raise NotImplementedError
+
+
+class PathHooks:
+    """What a regression that takes an elastic net adds."""
+
+    def _default_alphas(self, X: Any, y: Any, sample_weight: Any) -> Array:
+        raise NotImplementedError
+
+    def _path(
+        self, X: Any, y: Any, sample_weight: Any, alphas: Any, *, whole: bool
+    ) -> Iterator[Any]:
+        """Give a copy for each of some falling strengths, or of a default grid.
+
+        Each has `alpha`, `coef_` and `converged_`; if `whole` and converged, it is fully fitted.
+        """
         raise NotImplementedError

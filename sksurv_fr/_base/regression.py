@@ -1,10 +1,13 @@
 """What the models with covariates share: reading `X`, and reporting on the coefficients."""
 
 import warnings
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 from sklearn.base import RegressorMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
@@ -14,7 +17,15 @@ from .._core.limits import wald_table
 from .._inputs import Array
 from .._inputs.arguments import check_number
 from .._inputs.encoding import Encoding
-from .._inputs.tables import as_frame, check_columns, feature_names
+from .._inputs.tables import (
+    as_dense,
+    as_frame,
+    as_matrix,
+    check_columns,
+    feature_names,
+    find_columns,
+    some_columns,
+)
 from .._numerics.blocks import on_grid
 from .._numerics.inference import chi_square
 from .._numerics.newton import Optimum
@@ -76,7 +87,8 @@ class Regressor(RegressionHooks, RegressorMixin, SurvivalEstimator):
     alpha: float
     formula: str | None
     coef_: Array
-    covariance_: Array
+    _offset_columns: Sequence[int] = ()
+    _unseen = 0.0  # the variance that the ridge leaves to directions outside the row space
 
     score = SurvivalEstimator.score  # not the mixin's R squared
 
@@ -85,6 +97,17 @@ class Regressor(RegressionHooks, RegressorMixin, SurvivalEstimator):
         """The kind of penalty, in scikit-learn's words; ``SelectFromModel`` reads it."""
         kinds = {0: "l2", 1: "l1"}
         return kinds.get(getattr(self, "l1_ratio", 0), "elasticnet") if self.alpha else None
+
+    @property
+    def covariance_(self) -> Array:
+        """Covariance of ``coef_``. It is computed when asked for, since it may be large."""
+        check_is_fitted(self)
+        covariance = self._design.covariance(self._estimate[1])
+        return (
+            covariance + self._unseen * self._design.unseen_covariance()
+            if self._unseen
+            else covariance
+        )
 
     def _table(self, X: Any) -> Any:
         """Check the columns of new rows. A formula needs only its own, in any order."""
@@ -100,19 +123,35 @@ class Regressor(RegressionHooks, RegressorMixin, SurvivalEstimator):
 
     def _special_columns(self, X: Any = None) -> list[int]:
         """Give the positions of the columns that get no coefficient; given `X`, find them first."""
-        return []
+        if X is not None:
+            offset: Any = getattr(self, "offset", None)
+            if np.ndim(offset):
+                raise ValueError("`offset` is the name or position of one column of X.")
+            wanted = [] if offset is None else offset
+            self._offset_columns = find_columns(wanted, feature_names(self), "offset", X)
+        return list(self._offset_columns)
+
+    def _offsets(self, X: Any) -> Array | None:
+        columns = list(self._offset_columns)
+        return as_matrix(some_columns(X, columns))[:, 0] if columns else None
 
     def _rows(self, X: Any) -> Array:
-        return self._encoding.matrix(self._table(X))
+        X = self._table(X)
+        return self._design.select(self._encoding.matrix(X), self._offsets(X))
 
     def _used_names(self) -> list[str]:
+        if self._design.in_row_space:
+            return [f"component {j}" for j in range(self._design.width)]
         names = self._encoding.names
         return [names[j] for j in self._design.used]
 
     def _start_fit(self, X: Any, y: Any, sample_weight: Any) -> tuple[Array, Record]:
-        """Check the inputs, and find `_design`."""
+        """Check the inputs, and find `_design`. Only for a lasso does the matrix stay sparse."""
+        l1_ratio = getattr(self, "l1_ratio", 0)
         check_number("alpha", self.alpha)
-        check_number("l1_ratio", getattr(self, "l1_ratio", 0), 0, 1)
+        check_number("l1_ratio", l1_ratio, 0, 1)
+        if not (lasso := self.alpha * l1_ratio > 0) and sparse.issparse(X):
+            X = as_dense(X)
         check_columns(self, X, reset=True)
         special = self._special_columns(X)
         self._encoding, matrix = Encoding.learn(X, feature_names(self), special, self.formula)
@@ -120,18 +159,55 @@ class Regressor(RegressionHooks, RegressorMixin, SurvivalEstimator):
         matrix = record.align(matrix, "X")
         self._check_record(record)
         record.require_events(type(self).__name__)
-        weight = self._centre_weights(matrix, record)
-        self._design = Design.of(matrix, weight, penalised=self.alpha > 0)
+        weight, offset = self._centre_weights(matrix, record), self._offsets(X)
+        self._design = replace(
+            Design.of(matrix, weight, penalised=self.alpha > 0),
+            factors=self._penalty_factors(),
+            offset=None
+            if offset is None
+            else float(np.average(record.align(offset, "X"), weights=weight)),
+        )
+        if self.alpha and not lasso and len(self._design.used) > len(record):
+            self._design = self._design.row_space(matrix)
         return matrix, record
 
-    def _set_coefficients(self, coef: Array, covariance: Array) -> None:
-        """Store standardised results in the user's units."""
-        self._estimate, self.coef_ = (coef, covariance), self._design.coefficients(coef)
-        self.covariance_ = self._design.covariance(covariance)
+    def _penalty_factors(self) -> Array | None:
+        given, encoding = getattr(self, "penalty_factor", None), self._encoding
+        if given is None:
+            return None
+        if not hasattr(given, "items"):
+            raise ValueError("`penalty_factor` must map columns to numbers, such as {'age': 0}.")
+        factors, columns = np.ones(len(encoding.names)), feature_names(self)
+        for key, factor in given.items():
+            check_number(f"penalty_factor[{key!r}]", factor)
+            if not isinstance(key, str):
+                key = columns[find_columns(key, columns, "penalty_factor")[0]]
+            known = key in encoding.terms
+            factors[
+                encoding.terms[key]
+                if known
+                else find_columns(key, encoding.names, "penalty_factor")
+            ] = factor
+        return factors
 
-    def _linear(self, X: Array) -> Array:
+    def _set_coefficients(self, coef: Array, covariance: Array) -> None:
+        """Store the solver's results, and the coefficients in the user's units."""
+        self._estimate, self.coef_ = (coef, covariance), self._design.coefficients(coef)
+
+    def _note_unseen(self, total_weight: float, *, robust: bool) -> None:
+        hidden = self._design.in_row_space and not robust
+        self._unseen = 1 / (self.alpha * total_weight) if hidden else 0.0
+
+    def _unseen_variance(self, rows: Array) -> Any:
+        """Give the variance of the linear predictor that the solver's covariance leaves out."""
+        return self._unseen and self._unseen * self._design.unseen_variance(rows)[:, None]
+
+    def _linear(self, rows: Array) -> Array:
         """Give the linear predictor, zero for the average training row."""
-        return (X - self._design.center) @ self.coef_
+        design, used = self._design, self._design.used
+        return (rows[:, : len(used)] - design.center[used]) @ self.coef_[used] + design.offsets(
+            rows
+        )
 
     def _risk(self, rows: Array) -> Array:
         return on_grid(lambda X, _: self._linear(X)[:, None], rows, np.zeros(1))[:, 0]
@@ -153,7 +229,7 @@ class Regressor(RegressionHooks, RegressorMixin, SurvivalEstimator):
         """
         check_is_fitted(self)
         warn_of_fractional_weights(self)
-        se = np.sqrt(np.abs(np.diag(self.covariance_))) * (self.alpha == 0)
+        se = 0 * self.coef_ if self.alpha else np.sqrt(np.abs(np.diag(self.covariance_)))
         table = wald_table(self.coef_, se, self._encoding.names, level)
         if self._ratio_name is not None:
             with np.errstate(over="ignore"):

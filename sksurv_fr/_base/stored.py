@@ -32,7 +32,9 @@ def _from_format_1(state: State) -> None:
         read = np.setdiff1d(np.arange(n), state.get("_strata_columns", []))
         state["_encoding"] = Encoding.plain(names, read)  # integer categories stay numbers
         scale = design.scale[design.used]
-        covariance = state["covariance_"][np.ix_(design.used, design.used)] * np.outer(scale, scale)
+        covariance = state.pop("covariance_")[np.ix_(design.used, design.used)] * np.outer(
+            scale, scale
+        )
         state["_estimate"] = state["coef_"][design.used] * scale, covariance
     if "_baselines" in state:
         old = state["_baselines"]

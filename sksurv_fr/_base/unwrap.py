@@ -14,7 +14,7 @@ from .regression import Regressor
 
 
 def _is_search(model: Any) -> bool:
-    return hasattr(model, "param_grid") or hasattr(model, "param_distributions")
+    return any(hasattr(model, name) for name in ("param_grid", "param_distributions", "alphas"))
 
 
 def unwrap(model: Any, X: Any = None) -> tuple[Any, Any]:

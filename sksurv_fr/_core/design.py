@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from .._inputs import Array
+from .._inputs.tables import as_dense
 from .._numerics.blocks import row_blocks
 from .._numerics.penalty import Penalty
-from .._numerics.sums import weighted_quantiles
+from .._numerics.sums import ratio, weighted_quantiles
 
 _REDUNDANT = 1e-10  # share of a column's variance left unexplained by the columns before it
 _WELL_POSED = 1e-6  # the same share, above which the cross-products keep enough digits
@@ -92,22 +94,38 @@ def _tame_outliers(X: Array, weight: Array, center: Array, scale: Array) -> tupl
     return center, scale
 
 
+def _sparse_moments(X: Any, share: Array) -> tuple[Array, Array, Array]:
+    """Give the mean and deviation of each column, and list those that vary."""
+    mean, cells = share @ X, X.tocoo()
+    weight, p = share[cells.row], X.shape[1]
+    squares = np.bincount(cells.col, weight * (cells.data - mean[cells.col]) ** 2, p)
+    at_zero = np.maximum(1 - np.bincount(cells.col, weight, p), 0.0)
+    sd = np.sqrt(squares + np.where(at_zero > _ROUNDING, at_zero, 0.0) * mean**2)
+    return mean, sd, np.flatnonzero(sd > _ROUNDING * np.abs(mean))
+
+
 @dataclass(frozen=True)
 class Design:
     """The standardised columns that a solver sees: `used` gives their positions in `X`.
 
-    With a `basis`, the solver sees the combinations of them that its columns give.
+    With a `basis`, the solver sees the combinations of them that its columns give. `factors`
+    multiply each column's penalty, and `offset` is the mean of the offset, if there is one. A
+    model's rows hold the used columns alone, then any offset.
     """
 
     center: Array
     scale: Array
     used: Array
     basis: Array | None = None
+    factors: Array | None = None
+    offset: float | None = None
 
     @classmethod
     def of(cls, X: Array, weight: Array, *, penalised: bool) -> "Design":
         """Find the scaling. Constant columns go, and so do redundant ones unless penalised."""
         share = weight / weight.sum()
+        if sparse.issparse(X):
+            return cls(*_sparse_moments(X, share))
         # Measuring from one of the rows makes a constant column exactly zero.
         anchor = X[np.argmax(weight)]
         n, p = X.shape
@@ -138,14 +156,74 @@ class Design:
         """The number of columns that the solver sees."""
         return len(self.used) if self.basis is None else self.basis.shape[1]
 
+    @property
+    def in_row_space(self) -> bool:
+        return self.width < len(self.used)
+
+    def _factors(self) -> Array:
+        return np.ones(len(self.used)) if self.factors is None else self.factors[self.used]
+
+    def _ridge(self) -> Array:
+        return self._factors() / self.scale[self.used] ** 2
+
     def penalty(self, strength: float, l1_ratio: float = 0.0) -> Penalty:
         """Penalise the coefficients as they are in the user's units."""
-        inverse = 1 / self.scale[self.used]
-        return Penalty(strength * l1_ratio * inverse, strength * (1 - l1_ratio) * inverse**2)
+        if self.basis is not None:  # made so that the ridge stays diagonal
+            return Penalty(np.zeros(self.width), strength * (self._ridge() @ self.basis**2))
+        lasso = strength * l1_ratio * self._factors() / self.scale[self.used]
+        return Penalty(lasso, strength * (1 - l1_ratio) * self._ridge())
+
+    def row_space(self, X: Array) -> "Design":
+        """Keep the directions in which the rows differ: a ridge leaves all others at zero."""
+        ridge = self._ridge()
+        free, root = np.flatnonzero(ridge == 0), np.sqrt(ratio(1.0, ridge))
+        W = self.standardize(self.select(X)) * root
+        squares, vectors = np.linalg.eigh(W @ W.T)
+        kept = squares > _ROUNDING * 1e-2 * squares[-1]
+        if kept.sum() + len(free) >= len(ridge):
+            return self
+        basis = root[:, None] * (W.T @ (vectors[:, kept] * np.sqrt(len(W)) / squares[kept]))
+        unit = np.arange(len(ridge))[:, None] == free
+        return replace(self, basis=np.hstack([unit, basis]))
+
+    def unseen_variance(self, rows: Array) -> Array:
+        """Give the variance that a ridge of strength one leaves to rows outside the row space."""
+        whole = replace(self, basis=None).standardize(rows) ** 2 @ ratio(1.0, self._ridge())
+        return np.maximum(
+            whole - self.standardize(rows) ** 2 @ ratio(1.0, self.penalty(1).ridge), 0
+        )
+
+    def unseen_covariance(self) -> Array:
+        """Give the same for the coefficients."""
+        whole = self.widen(ratio(1.0, self._factors()))
+        return np.diag(whole) - self.covariance(np.diag(ratio(1.0, self.penalty(1).ridge)))
+
+    def select(self, X: Any, offset: Array | None = None) -> Array:
+        """Make a model's rows from a matrix of all the columns, which may be sparse."""
+        rows = as_dense(X[:, self.used] if len(self.used) < X.shape[1] else X)
+        return rows if offset is None else np.column_stack([rows, offset])
+
+    def offsets(self, rows: Array) -> Any:
+        return 0.0 if self.offset is None else rows[:, len(self.used)] - self.offset
+
+    def origin(self) -> Array:
+        """Give the row whose covariates and offset are zero."""
+        return np.zeros((1, len(self.used) + (self.offset is not None)))
+
+    def slopes(self, X: Any, by_row: Array) -> Array:
+        """Give derivatives in the used coefficients, from those in each row's predictor."""
+        return (by_row @ X - by_row.sum() * self.center)[self.used] / self.scale[self.used]
 
     def keep(self, columns: Array) -> "Design":
         basis = None if self.basis is None else self.basis[np.ix_(columns, columns)]
         return replace(self, used=self.used[columns], basis=basis)
+
+    def same_columns(self, other: "Design") -> bool:
+        return (
+            self.scale is other.scale
+            and self.basis is other.basis
+            and np.array_equal(self.used, other.used)
+        )
 
     def rescaled(self, factor: Array) -> "Design":
         """Divide each of the solver's columns by a factor."""
@@ -155,10 +233,8 @@ class Design:
         scale[self.used] *= factor
         return replace(self, scale=scale)
 
-    def standardize(self, X: Array) -> Array:
-        if len(self.used) < X.shape[1]:
-            X = X[:, self.used]
-        Z = np.subtract(X, self.center[self.used], order="C")
+    def standardize(self, rows: Array) -> Array:
+        Z = np.subtract(rows[:, : len(self.used)], self.center[self.used], order="C")
         Z /= self.scale[self.used]
         return Z if self.basis is None else Z @ self.basis
 
@@ -174,7 +250,11 @@ class Design:
 
     def gradients(self, standardized: Array) -> Array:
         """Restate derivatives in the solver's coefficients as derivatives in the user's."""
-        values = standardized if self.basis is None else standardized @ np.linalg.inv(self.basis)
+        values = standardized
+        if self.basis is not None:
+            metric = np.where(self._ridge() > 0, self._ridge(), 1.0)
+            weighted = self.basis.T * metric if self.in_row_space else np.eye(self.width)
+            values = standardized @ np.linalg.solve(weighted @ self.basis, weighted)
         return self.widen(values * self.scale[self.used])
 
     def covariance(self, standardized: Array) -> Array:

@@ -29,9 +29,11 @@ class Knots:
     rate: float
 
     @classmethod
-    def of(cls, record: Record, counts: Counts, n_strata: int = 1) -> "Knots":
+    def of(cls, record: Record, counts: Counts, n_strata: int = 1, n_pieces: int = 0) -> "Knots":
         """Place knots at quantiles of the event times."""
-        n_pieces = min(int(np.cbrt(record.n_events / n_strata) + 1e-9) + 1, _MOST_PIECES)
+        n_pieces = n_pieces or min(
+            int(np.cbrt(record.n_events / n_strata) + 1e-9) + 1, _MOST_PIECES
+        )
         first, last = counts.times[0], counts.times[-1]
         origin = 0.0 if first >= 0 else first - ((last - first) / n_pieces or -first)
         happened = np.flatnonzero(counts.events > 0)

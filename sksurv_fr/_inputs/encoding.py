@@ -11,7 +11,7 @@ from scipy import sparse
 from . import Array
 from .factors import codes_of, is_factor, levels_of
 from .formulas import State, evaluate, formula_columns, names_and_terms, plain_state
-from .tables import as_frame, as_matrix, count_columns, refuse_if_too_large
+from .tables import as_frame, as_matrix, as_sparse, count_columns, refuse_if_too_large
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Encoding:
     ) -> tuple["Encoding", Any]:
         """Settle how to read the columns other than `skip`; also give the training matrix."""
         read = np.setdiff1d(np.arange(len(names)), skip)
-        if formula is None and not _may_hold_text(X):
+        if formula is None and not may_hold_text(X):
             encoding = cls.plain(names, read)
             return encoding, encoding.matrix(X)
         frame, columns = as_frame(X), {names[j]: j for j in read.tolist()}
@@ -96,13 +96,15 @@ class Encoding:
                 codes_of(pd.Series(values), name, levels)
         return values
 
-    def matrix(self, X: Any) -> Array:
-        """Give the numeric columns of a table laid out as the training one."""
+    def matrix(self, X: Any) -> Any:
+        """Give the numeric columns of a table laid out as the training one; sparse if it is."""
         if self.formula is not None:
             checked = self._checked(as_frame(X))
             return as_matrix(
                 evaluate(self.formula, list(self.columns or ()), checked, self.state)[0], self.names
             )
+        if sparse.issparse(X) and not self.levels:
+            return as_sparse(X)[:, self.read] if len(self.read) < X.shape[1] else as_sparse(X)
         if not self.levels:
             return as_matrix(
                 X if len(self.read) == count_columns(X) else as_frame(X).iloc[:, self.read]
@@ -121,5 +123,5 @@ class Encoding:
         return matrix
 
 
-def _may_hold_text(X: Any) -> bool:
+def may_hold_text(X: Any) -> bool:
     return hasattr(X, "columns") or (not sparse.issparse(X) and np.asarray(X).dtype.kind in "OUS")

@@ -55,9 +55,11 @@ def _refuse_false_factor(column: pd.Series, name: Any, counts: pd.Series) -> Non
             f"as {counts.index[0]!r}: it looks like an identifier. Leave it out, or pass it as "
             f"`cluster`. {declare}"
         )
-    if (alike := texts.str.casefold().duplicated(keep=False)).any():
+    if (
+        alike := texts.str.normalize("NFKC").str.casefold().str.strip(" .\0").duplicated(keep=False)
+    ).any():
         warnings.warn(
-            f"Column {name!r} of X has levels that differ only by spaces or case, "
+            f"Column {name!r} of X has levels that differ only by spaces or case, or look alike, "
             f"{counts.index[alike].tolist()[:6]}, and each gets a coefficient. {declare}",
             stacklevel=7,
         )
@@ -76,6 +78,13 @@ def levels_of(column: pd.Series, name: Any) -> list[Any]:
     seen = set(counts.index[counts > 0])
     order.insert(0, order.pop(next((j for j, level in enumerate(order) if level in seen), 0)))
     return [_plain(level) for level in order]
+
+
+def known_codes(column: pd.Series, levels: list[Any]) -> Array:
+    """Give each row's position among the levels; -1 if it is missing or new."""
+    codes, distinct = pd.factorize(column)
+    position = {level: j for j, level in enumerate(levels)}
+    return np.array([*(position.get(_plain(value), -1) for value in distinct.tolist()), -1])[codes]
 
 
 def codes_of(column: pd.Series, name: Any, levels: list[Any]) -> Array:

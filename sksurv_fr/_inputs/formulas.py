@@ -100,8 +100,8 @@ def evaluate(
             warnings.simplefilter("error", formulaic.errors.DataMismatchWarning)
             matrix = spec.get_model_matrix(frame, context=_context())
     except (formulaic.errors.FormulaicError, formulaic.errors.DataMismatchWarning) as error:
-        hint = " Strata and clusters are arguments of their own." * (
-            "strata(" in text or "cluster(" in text
+        hint = " Strata, clusters and offsets are arguments of their own." * bool(
+            re.search(r"(strata|cluster|offset)\(", text)
         )
         raise ValueError(f"Cannot evaluate the formula {text!r}: {error}{hint}") from error
     return np.asarray(matrix, dtype=float)[:, 1:], matrix.model_spec

@@ -61,19 +61,17 @@ def positions_among(known: Array, labels: Any) -> Array:
 
 
 def labels_of(
-    frame: pd.DataFrame,
-    positions: list[int],
+    table: pd.DataFrame,
     known: Array,
     argument: str,
     *,
     allow_new: bool = False,
 ) -> Array:
     """Give each row's position among the labels seen in `fit`; new ones, if allowed, come after."""
-    table = frame.iloc[:, positions]
     refuse(
         table.isna().any(axis=1).to_numpy(), f"`{argument}` is missing", "Give those rows a label."
     )
-    labels = table.iloc[:, 0] if len(positions) == 1 else pd.MultiIndex.from_frame(table)
+    labels = table.iloc[:, 0] if table.shape[1] == 1 else pd.MultiIndex.from_frame(table)
     codes = positions_among(known, labels)
     if (new := codes < 0).any():
         if not allow_new:

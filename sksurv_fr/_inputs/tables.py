@@ -42,7 +42,7 @@ def as_frame(X: Any) -> pd.DataFrame:
         return foreign_frame(X)
     if hasattr(X, "columns"):
         return pd.DataFrame({name: np.asarray(X[name]) for name in X.columns})
-    values = _densify(X) if sparse.issparse(X) else X
+    values = as_dense(X)
     table = check_array(
         values, dtype=object if isinstance(X, list) else None, ensure_all_finite=False
     )
@@ -67,9 +67,25 @@ def refuse_if_too_large(n_rows: int, n_columns: int) -> None:
         )
 
 
-def _densify(X: Any) -> Array:
+def as_dense(X: Any) -> Array:
+    if not sparse.issparse(X):
+        return X
     refuse_if_too_large(*X.shape)
     return X.toarray()
+
+
+def as_sparse(X: Any) -> Any:
+    """Give a sparse `X` as finite floats, by column."""
+    matrix = sparse.csc_array(
+        check_array(X, accept_sparse=True, dtype=float, ensure_all_finite=False)
+    )
+    if not matrix.has_canonical_format:
+        matrix = matrix.copy()
+        matrix.sum_duplicates()
+    if len(bad := np.flatnonzero(~np.isfinite(matrix.data))):
+        column = int(np.searchsorted(matrix.indptr, bad[0], side="right")) - 1
+        as_matrix(matrix[:, [column]], [column])
+    return matrix
 
 
 def text_cells(column: pd.Series) -> Array:
@@ -100,10 +116,10 @@ def _refuse_text(frame: pd.DataFrame) -> None:
             )
 
 
-def as_matrix(X: Any, names: Any = None) -> Array:
+def as_matrix(X: Any, names: Any = None, *, allow_nan: bool = False) -> Array:
     """Give `X` as a dense matrix of finite floats."""
     if sparse.issparse(X):
-        X = _densify(X)
+        X = as_dense(X)
     elif hasattr(X, "columns"):
         X = as_frame(X)
         _refuse_text(X)
@@ -118,7 +134,7 @@ def as_matrix(X: Any, names: Any = None) -> Array:
     with np.errstate(all="ignore"):
         suspect = not np.isfinite(matrix.sum())
     if suspect:
-        bad = ~np.isfinite(matrix)
+        bad = np.isinf(matrix) if allow_nan else ~np.isfinite(matrix)
         column = int(bad.any(axis=0).argmax())
         refuse(
             bad[:, column],
@@ -199,3 +215,10 @@ def take_columns(table: Any, positions: Array) -> Any:
     if is_foreign(table) and len(positions):
         return foreign_part(table, columns=positions.tolist())
     return as_frame(table).iloc[:, positions].set_axis(range(len(positions)), axis=1)
+
+
+def some_columns(X: Any, positions: list[int]) -> pd.DataFrame:
+    """Give a few columns as a frame, without making the others dense."""
+    return (
+        as_frame(X.tocsc()[:, positions]) if sparse.issparse(X) else as_frame(X).iloc[:, positions]
+    )

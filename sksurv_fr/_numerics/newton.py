@@ -4,6 +4,7 @@ Coordinates are standardised by the caller, so that a step of one means much the
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -100,6 +101,15 @@ def _smooth_step(information: Array, gradient: Array, radius: float) -> Array:
     return vectors @ (along / np.maximum(np.abs(values), np.abs(along) / radius + 1e-300))
 
 
+def _convex(matrix: Array) -> Array:
+    """Give the matrix or, unless it is safely positive, the nearest that is."""
+    with suppress(np.linalg.LinAlgError):
+        if np.all(np.diag(np.linalg.cholesky(matrix)) ** 2 > 1e-6 * np.diag(matrix)):
+            return matrix
+    scale, values, vectors = _spectrum(matrix)
+    return (vectors * np.maximum(np.abs(values), 1e-9)) @ vectors.T * np.outer(scale, scale)
+
+
 def _step(at: Evaluation, point: Array, penalty: Penalty, radius: float) -> tuple[Array, float]:
     """Give a step and the gain that its slope promises."""
     gradient = at.gradient - penalty.ridge * point
@@ -110,8 +120,7 @@ def _step(at: Evaluation, point: Array, penalty: Penalty, radius: float) -> tupl
     moving = penalty.active(point) | (np.abs(gradient) > penalty.lasso)
     step = np.zeros(len(point))
     if moving.any():
-        scale, values, vectors = _spectrum(information[np.ix_(moving, moving)])
-        convex = (vectors * np.maximum(np.abs(values), 1e-9)) @ vectors.T * np.outer(scale, scale)
+        convex = _convex(information[np.ix_(moving, moving)])
         step[moving] = lasso_step(convex, gradient[moving], point[moving], penalty.lasso[moving])
         step *= radius / max(radius, np.abs(step).max())
     return step, float(gradient @ step - penalty.lasso @ (np.abs(point + step) - np.abs(point)))

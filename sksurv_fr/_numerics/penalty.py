@@ -32,16 +32,18 @@ class Penalty:
 
 def lasso_step(curvature: Array, gradient: Array, point: Array, lasso: Array) -> Array:
     """Maximise a quadratic model minus the lasso term exactly, by an active set."""
-    x, sign = point.copy(), np.sign(point)
+    x = point.copy()
     linear = gradient + curvature @ point
-    free = (x != 0) | (lasso == 0)
+    # Every coordinate that wants to move starts free, which saves most of the rounds.
+    sign = np.sign(np.where(x == 0, gradient * (np.abs(gradient) > lasso), x))
+    free = (sign != 0) | (lasso == 0)
     for _ in range(20 * len(x) + 20):
-        target = np.zeros(len(x))
-        target[free] = np.linalg.solve(curvature[np.ix_(free, free)], (linear - lasso * sign)[free])
+        target, some = np.zeros(len(x)), np.flatnonzero(free)
+        target[some] = np.linalg.solve(curvature[some][:, some], (linear - lasso * sign)[some])
         crossing = np.flatnonzero((lasso > 0) & (target * sign < 0))
         if len(crossing):
             reach = x[crossing] / (x - target)[crossing]
-            first = crossing[reach.argmin()]
+            first = crossing[reach == reach.min()]
             x += reach.min() * (target - x)
             x[first], sign[first], free[first] = 0.0, 0.0, False
             continue

@@ -37,7 +37,7 @@ def unpenalised(model: Any, X: Any = None) -> tuple[Any, Any]:
 
 def warn_if_other_rows(estimator: Any, X: Any, record: Record) -> None:
     """Warn when a test that needs the training data has been given others."""
-    rows = rows_for(estimator, X, record, ranking=True)[:, : len(estimator.coef_)]
+    rows = rows_for(estimator, X, record, ranking=True)[:, : len(estimator._design.used)]
     if not estimator._fingerprint.same_rows(Fingerprint.of(record, rows)):
         warnings.warn(
             "These are not the rows and weights that the model was fitted to, so the test does not "

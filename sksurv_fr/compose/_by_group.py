@@ -162,7 +162,9 @@ class ByGroup(RoutesToEstimator, MetaEstimatorMixin, SmoothEstimator):
         check_columns(self, X, reset=False)
         frame, models = as_frame(X), list(self.estimators_.values())
         table = X if hasattr(self, "feature_names_in_") else frame
-        for code, rows in rows_by_code(labels_of(frame, self._by_columns, self._labels, "by")):
+        for code, rows in rows_by_code(
+            labels_of(frame.iloc[:, self._by_columns], self._labels, "by")
+        ):
             yield code, rows, *unwrap(models[code], self._others(table, rows))
 
     def _rows(self, X: Any) -> Array:

@@ -7,21 +7,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
-from sklearn.base import BaseEstimator, MetaEstimatorMixin, clone
+from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning, FitFailedWarning
 from sklearn.model_selection import ParameterGrid
-from sklearn.utils import Tags, get_tags
 from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
 from .._base.comparable import why_incomparable
-from .._base.forwarding import ForwardsSurvivalMethods, forwarded
 from .._base.helpers import forgetting
-from .._base.routing import RoutesToEstimator
-from .._base.stored import Stored
 from .._base.unwrap import unwrap
 from .._core.criteria import information_criterion
 from .._inputs.arguments import check_choice
+from ._search import Search
 
 _INSTEAD = "Use GridSearchCV, whose cross-validated default score compares any models."
 
@@ -48,9 +45,7 @@ def _refuse_mixed_likelihoods(models: list[Any]) -> None:
             raise ValueError(f"The candidates cannot be ranked together: {reason}. {_INSTEAD}")
 
 
-class InformationCriterionSearch(
-    RoutesToEstimator, ForwardsSurvivalMethods, MetaEstimatorMixin, Stored, BaseEstimator
-):
+class InformationCriterionSearch(Search):
     """Fit every candidate of a grid to all the data, and keep the lowest AIC, AICc or BIC.
 
     A candidate that fails (with a ``FitFailedWarning``), or that finds no finite optimum, is listed
@@ -107,9 +102,6 @@ class InformationCriterionSearch(
         self.criterion = criterion
         self.n_jobs = n_jobs
         self.verbose = verbose
-
-    def __sklearn_tags__(self) -> Tags:
-        return get_tags(self.estimator)
 
     def _line(self, params: dict[str, Any], model: Any, reason: str) -> dict[str, Any]:
         value = k = criterion = np.nan
@@ -169,35 +161,8 @@ class InformationCriterionSearch(
         self.best_score_ = -float(values[order[0]])
         return self
 
-    def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "best_estimator_")
-
     @property
     def results_(self) -> pd.DataFrame:
         """The ranked candidates, with their ``delta``, Akaike ``weight`` and any ``reason``."""
         check_is_fitted(self)
         return pd.DataFrame(self._lines)
-
-    @property
-    def n_features_in_(self) -> int:
-        """That of the best estimator."""
-        return self.best_estimator_.n_features_in_
-
-    @property
-    def feature_names_in_(self) -> Any:
-        """Those of the best estimator."""
-        return self.best_estimator_.feature_names_in_
-
-    predict = forwarded("predict")
-
-    def score(
-        self,
-        X: Any,
-        y: Any,
-        sample_weight: ArrayLike | None = None,
-        *,
-        criterion: str = "log_likelihood",
-    ) -> float:
-        """Score the best estimator on the data given."""
-        estimator, X = unwrap(self, X)
-        return estimator.score(X, y, sample_weight, criterion=criterion)

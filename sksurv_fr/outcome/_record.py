@@ -117,7 +117,12 @@ class Record:
 
     def align(self, values: Any, name: str) -> Any:
         """Match an input with one value for each given row to the rows that were kept."""
-        same_length(**{name: values, "y": range(self.n_given)})
+        same_length(
+            **{
+                name: range(values.shape[0]) if hasattr(values, "shape") else values,
+                "y": range(self.n_given),
+            }
+        )
         return values if self.kept is None else values[self.kept]
 
     def refuse(self, bad: Any, problem: str, remedy: str) -> None:

@@ -42,6 +42,10 @@ class AFTRegressor(ParametricRegressor):
     formula : str, optional
         The covariates, such as ``"rx * sex + bs(age, df=4)"``; other columns are then ignored.
         Without it every column is one, with categories and text as factors. A formula is code.
+    penalty_factor : mapping, optional
+        Multiplies `alpha` for some columns or terms, such as ``{"age": 0}``; the others have 1.
+    offset : str or int, optional
+        A column of `X` that joins the linear predictor as it is, and gets no coefficient.
 
     Attributes
     ----------

@@ -28,7 +28,6 @@ from .._inputs import Array
 from .._inputs.arguments import check_choice, check_count
 from .._numerics.blocks import map_smooth, on_grid
 from .._numerics.newton import Optimum
-from .._numerics.penalty import Penalty
 from ..distributions import Distribution, Parameter, Weibull
 from ..distributions._base import cumulative_hazard_anywhere, hazard_at_quantile, rate_anywhere
 from ..distributions._jet import Jet, Number
@@ -38,9 +37,9 @@ from ..outcome._record import Record
 from ._em import em_step
 from ._laws import Baseline
 from ._model import Model, Sample
-from ._search import Search, event_quantiles, log_time_moments
+from ._search import event_quantiles, log_time_moments
+from ._training import ParametricTraining, pilot_rows
 
-_PILOT_ROWS = 10_000
 _QUADRATURE_POINTS = 2400
 
 
@@ -65,20 +64,22 @@ class ParametricModel(SmoothEstimator):
     _design: Design
 
     def _eta(self, rows: Array) -> Array:
-        return self._design.standardize(rows) @ self._point[: len(self._design.used)]
+        design = self._design
+        return design.standardize(rows) @ self._point[: design.width] + design.offsets(rows)
+
+    def _unseen_variance(self, rows: Array) -> Any:
+        return 0.0
 
     def _family(self) -> Distribution:
         return resolve(self.distribution)
-
-    def _penalty(self, total_weight: float) -> Penalty:
-        return self._design.penalty(0.0)
 
     def _at_zero(self, free: list[Number], eta: Number) -> list[Number]:
         """Restate the unconstrained parameters for a row whose covariates are all zero."""
         return free
 
-    def _fit(self, X: Array, record: Record, names: list[str], cluster: Any) -> None:
-        """Fit on `_design`; `names` are those of its columns."""
+    def _prepare(
+        self, X: Any, offset: Array | None, record: Record, cluster: Any
+    ) -> ParametricTraining:
         check_choice("solver", self.solver, ("newton", "bhhh", "em"))
         if self.max_iter is not None:
             check_count("max_iter", self.max_iter)
@@ -89,15 +90,19 @@ class ParametricModel(SmoothEstimator):
                 f"{type(self).__name__} needs a time above zero, but all of y is at 0."
             )
         family = family._adapt(partial(event_quantiles, record))
-        pilot = slice(None, None, max(1, len(record) // _PILOT_ROWS))
         model = Model(
-            family, self._link, log_time_moments(record.take(pilot), events_only=False)[0]
+            family,
+            self._link,
+            log_time_moments(record.take(pilot_rows(record)), events_only=False)[0],
         )
         if self.solver == "em":
             em_step(model)
-        sample = Sample.of(record, X, self._design)
-        optimum = self._maximize(model, sample, X, pilot)
+        return ParametricTraining(model, X, offset, record, clusters, self.solver, self.max_iter)
 
+    def _store(self, training: ParametricTraining, optimum: Optimum, names: list[str]) -> None:
+        """Keep a fit on `_design`; `names` are those of its columns."""
+        model, record, clusters = training.model, training.record, training.clusters
+        family = model.family
         labels = names + [parameter.name for parameter in family.parameters]
         overfitted = (
             bool(getattr(self, "alpha", 0))
@@ -107,7 +112,7 @@ class ParametricModel(SmoothEstimator):
         self._model, self._point, self._covariance = model, optimum.point, optimum.covariance()
         if self.robust or clusters is not None:
             with np.errstate(all="ignore"):
-                scores = sample.scores(model, optimum.point)
+                scores = training.sample(self._design).scores(model, optimum.point)
                 self._covariance = sandwich(self._covariance, scores, record, clusters)
         self.distribution_, self.converged_ = family, optimum.converged
         self.boundary_ = [labels[j] for j in optimum.loose]
@@ -116,34 +121,16 @@ class ParametricModel(SmoothEstimator):
             self.params_ = {
                 p.name: float(p._bound(jet.value)) for p, jet in self._reported()[: model.k]
             }
-        self._fingerprint = Fingerprint.of(record, X)
+        self._fingerprint = Fingerprint.of(record, self._design.select(training.matrix))
         store_likelihood(self, optimum.at.value, optimum.degrees_of_freedom(), record.total_weight)
 
-    def _maximize(self, model: Model, sample: Sample, X: Array, pilot: slice) -> Optimum:
-        def search(on: Sample) -> Search:
-            return Search(on, self._penalty(on.record.total_weight), self.solver, self.max_iter)
-
-        # On many rows, a fit to a few of them is a start that saves most passes over the rest.
-        few = sample.record.take(pilot)
-        if len(sample.record) >= 4 * _PILOT_ROWS and few.event.sum() > 20 * (
-            sample.n_columns + model.k
-        ):
-            rough = search(Sample.of(few, X[pilot], self._design)).best(model)
-            with np.errstate(all="ignore"):
-                at = sample.evaluate(model, rough.point)
-                if rough.converged and at.finite:
-                    optimum = search(sample).climb(model, rough.point, at)
-                    if optimum.converged:
-                        return optimum
-        return search(sample).best(model)
-
     def _origin(self) -> Array:
-        return self._design.standardize(np.zeros((1, len(self._design.center))))
+        return self._design.standardize(self._design.origin())
 
     def _reported(self) -> list[tuple[Parameter, Jet]]:
         """Give each reported parameter with its unconstrained value, as a jet."""
-        model, origin = self._model, self._origin()[0]
-        eta = Jet.variable(origin @ self._point[: len(origin)], model.k)
+        model = self._model
+        eta = Jet.variable(self._eta(self._design.origin())[0], model.k)
         free = self._at_zero(model.free(self._point, jets=True), eta)
         return list(zip(model.family.parameters, free, strict=True))
 
@@ -194,7 +181,8 @@ class ParametricModel(SmoothEstimator):
     @np.errstate(all="ignore")
     def _standard_error(self, rows: Array, times: Array) -> Array:
         jet = self._law(rows, jets=True).cumulative_hazard(np.clip(times, 1e-300, 1e100))
-        variance = self._model.variance(jet, self._covariance, self._design.standardize(rows))
+        Z, unseen = self._design.standardize(rows), self._unseen_variance(rows)
+        variance = self._model.variance(jet, self._covariance, Z, unseen)
         return np.where(np.isnan(variance) | (times <= 0), 0.0, np.sqrt(variance))
 
     def _mean(self, rows: Array, horizon: float) -> Array:

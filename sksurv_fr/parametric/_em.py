@@ -35,11 +35,11 @@ def _ends(kind: str, left: Array, right: Array) -> tuple[Array, Array]:
 
 def _exponential_step(sample: Sample, model: Model, point: Array) -> Array:
     completed = []
-    for block, weight, Z in sample.blocks:
+    for block, weight, Z, _ in sample.blocks:
         rate = np.exp(model.law(point, point[: len(Z)] @ Z).log_hazard(block.left))
         time = _expected_time(*_ends(block.kind, block.left, block.right), rate)
         # The exponential has no memory, so entry needs no unseen subjects.
-        completed.append((replace(block, kind="exact", left=time, right=time), weight, Z))
+        completed.append((replace(block, kind="exact", left=time, right=time), weight, Z, 0.0))
     objective = partial(replace(sample, blocks=completed).evaluate, model)
     at = objective(point)
     if not at.finite:
@@ -51,7 +51,7 @@ def _exponential_step(sample: Sample, model: Model, point: Array) -> Array:
 def _with_unseen(sample: Sample, model: Model, point: Array) -> tuple[Array, ...]:
     """Give left, right, weight and covariates, adding those expected to fail before entry."""
     parts = []
-    for block, weight, Z in sample.blocks:
+    for block, weight, Z, _ in sample.blocks:
         parts.append((*_ends(block.kind, block.left, block.right), weight, Z))
         if block.entry is not None:
             odds = np.expm1(model.law(point, point[: len(Z)] @ Z).cumulative_hazard(block.entry))

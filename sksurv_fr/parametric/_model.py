@@ -60,44 +60,50 @@ class Model:
         eta = Jet.variable(eta, self.k) if jets else eta
         return self.link(self.family, self.values(point, jets=jets), eta)
 
-    def variance(self, jet: Jet, covariance: Array, Z: Array) -> Array:
-        """Apply the delta method to a jet with one line for each row of `Z`."""
+    def variance(self, jet: Jet, covariance: Array, Z: Array, unseen: Any = 0.0) -> Array:
+        """Apply the delta method to a jet with one line for each row of `Z`.
+
+        `unseen` is a further variance of the linear predictor.
+        """
         p, k = Z.shape[1], self.k
         own = [jet.first.get(i, 0.0) for i in range(k)]
         total = sum(own[i] * covariance[p + i, p + j] * own[j] for i in range(k) for j in range(k))
         if p and k in jet.first:
             spread = Z @ covariance[:p]
             shared = sum(own[i] * spread[:, [p + i]] for i in range(k))
-            linear = np.sum(spread[:, :p] * Z, axis=1, keepdims=True)
+            linear = np.sum(spread[:, :p] * Z, axis=1, keepdims=True) + unseen
             total = total + jet.first[k] * (2 * shared + jet.first[k] * linear)
         return np.maximum(total, 0.0)
 
 
 @dataclass(frozen=True)
 class Sample:
-    """Training rows in blocks of one kind, each with its weights and its covariates by column."""
+    """Rows in blocks of one kind, each with its weights, covariates by column, and offsets."""
 
     record: Record
-    blocks: list[tuple[Block, Array, Array]]
+    blocks: list[tuple[Block, Array, Array, Any]]
     n_columns: int
 
     @classmethod
     def of(cls, record: Record, X: Array, design: Design) -> "Sample":
-        blocks = [
-            (block, record.weight[block.rows], design.standardize(X[block.rows]).T.copy())
-            for block in split_by_kind(record)
-        ]
-        return cls(record, blocks, len(design.used))
+        blocks = []
+        for block in split_by_kind(record):
+            rows = X[block.rows]
+            Z = design.standardize(rows).T.copy()
+            blocks.append((block, record.weight[block.rows], Z, design.offsets(rows)))
+        return cls(record, blocks, design.width)
 
     def value(self, model: Model, point: Array) -> float:
         coef = point[: self.n_columns]
         terms = (
-            w @ log_likelihood(model.law(point, coef @ Z), block) for block, w, Z in self.blocks
+            w @ log_likelihood(model.law(point, coef @ Z + offset), block)
+            for block, w, Z, offset in self.blocks
         )
         return float(sum(terms)) if model.representable(point) else -np.inf
 
-    def _jet(self, model: Model, point: Array, block: Block, Z: Array) -> Jet:
-        return log_likelihood(model.law(point, point[: self.n_columns] @ Z, jets=True), block)
+    def _jet(self, model: Model, point: Array, block: Block, Z: Array, offset: Any) -> Jet:
+        eta = point[: self.n_columns] @ Z + offset
+        return log_likelihood(model.law(point, eta, jets=True), block)
 
     def evaluate(self, model: Model, point: Array, *, outer: bool = False) -> Evaluation:
         """Give the likelihood and its derivatives; `outer` swaps in BHHH's outer products."""
@@ -105,8 +111,8 @@ class Sample:
         value, gradient, hessian = 0.0, np.zeros(p + k), np.zeros((p + k, p + k))
         if not model.representable(point):
             return Evaluation(-np.inf, gradient, hessian)
-        for block, weight, Z in self.blocks:
-            jet = self._jet(model, point, block, Z)
+        for block, weight, Z, offset in self.blocks:
+            jet = self._jet(model, point, block, Z, offset)
             value += _total(weight, jet.value)
             for i, slope in jet.first.items():
                 if i < k:
@@ -130,13 +136,20 @@ class Sample:
         """Give the gradient of each row's log-likelihood."""
         p, k = self.n_columns, model.k
         scores = np.zeros((len(self.record), p + k))
-        for block, _, Z in self.blocks:
-            for i, slope in self._jet(model, point, block, Z).first.items():
+        for block, _, Z, offset in self.blocks:
+            for i, slope in self._jet(model, point, block, Z, offset).first.items():
                 if i < k:
                     scores[block.rows, p + i] = slope
                 else:
                     scores[block.rows, :p] = (Z * slope).T
         return scores
+
+    def slopes(self, model: Model, point: Array) -> Array:
+        """Give the derivative in each row's linear predictor."""
+        slopes = np.zeros(len(self.record))
+        for block, weight, Z, offset in self.blocks:
+            slopes[block.rows] = weight * self._jet(model, point, block, Z, offset).first[model.k]
+        return slopes
 
 
 def _total(weight: Array, term: Any) -> float:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from .._inputs import Array
 from .._numerics.sums import ratio, sum_by
@@ -27,7 +28,7 @@ class PHRegressor(ParametricRegressor):
         One of ``sksurv_fr.distributions.NAMES``, or an instance.
     solver : {"newton", "bhhh", "em"}, default="newton"
         EM covers the exponential.
-    alpha, l1_ratio, robust, max_iter, formula
+    alpha, l1_ratio, robust, max_iter, formula, penalty_factor, offset
         As in `AFTRegressor`.
 
     Attributes
@@ -56,10 +57,11 @@ class PHRegressor(ParametricRegressor):
         ):
             return weight
         times, rank = rank_times(np.concatenate([record.left, record.entry]))
-        same_x = pd.factorize(pd.util.hash_pandas_object(pd.DataFrame(X), index=False))[0]
+        table = pd.DataFrame(X @ np.cos(np.arange(X.shape[1])) if sparse.issparse(X) else X)
+        same_x = pd.factorize(pd.util.hash_pandas_object(table, index=False))[0]
         stops, starts = np.split(pd.factorize(np.tile(same_x, 2) * len(times) + rank)[0], 2)
-        stopping = sum_by(stops, 2 * len(X), weight * ~record.event)
-        continued = np.minimum(ratio(sum_by(starts, 2 * len(X), weight), stopping), 1.0)
+        stopping = sum_by(stops, 2 * len(record), weight * ~record.event)
+        continued = np.minimum(ratio(sum_by(starts, 2 * len(record), weight), stopping), 1.0)
         return weight * (1 - continued[stops] * ~record.event)
 
     def _at_zero(self, free: list[Number], eta: Number) -> list[Number]:

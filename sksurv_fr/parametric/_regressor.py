@@ -1,23 +1,26 @@
 """What the two parametric regressions share."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
 from .._base.helpers import forgetting
-from .._base.regression import Regressor
+from .._base.penalised import PenalisedRegressor
 from .._inputs import Array
-from .._numerics.newton import Objective
-from .._numerics.penalty import Penalty
+from .._numerics.newton import Objective, Optimum
 from ..distributions import Distribution
 from ..outcome._record import Record
 from ._base import ParametricModel
 from ._model import Sample
+from ._training import ParametricTraining
 
 
-class ParametricRegressor(ParametricModel, Regressor):
+class ParametricRegressor(ParametricModel, PenalisedRegressor):
     """A parametric model with covariates."""
+
+    _unseen_variance = PenalisedRegressor._unseen_variance
 
     def __init__(
         self,
@@ -29,6 +32,8 @@ class ParametricRegressor(ParametricModel, Regressor):
         robust: bool = False,
         max_iter: int | None = None,
         formula: str | None = None,
+        penalty_factor: Mapping[Any, float] | None = None,
+        offset: str | int | None = None,
     ):
         self.distribution = distribution
         self.solver = solver
@@ -37,9 +42,8 @@ class ParametricRegressor(ParametricModel, Regressor):
         self.robust = robust
         self.max_iter = max_iter
         self.formula = formula
-
-    def _penalty(self, total_weight: float) -> Penalty:
-        return self._design.penalty(self.alpha * total_weight, self.l1_ratio)
+        self.penalty_factor = penalty_factor
+        self.offset = offset
 
     @forgetting
     def fit(
@@ -62,15 +66,25 @@ class ParametricRegressor(ParametricModel, Regressor):
         -------
         self
         """
+        return self._fit_once(X, y, sample_weight, cluster)
+
+    def _training(self, X: Any, y: Any, sample_weight: Any, cluster: Any) -> ParametricTraining:
         matrix, record = self._start_fit(X, y, sample_weight)
-        if self.solver == "em" and self.alpha > 0:
-            raise ValueError("solver='em' takes no penalty: use 'newton' or 'bhhh'.")
-        self._design.warn_of_unused(self._encoding.names)
-        self._fit(matrix, record, self._used_names(), cluster)
-        p = len(self._design.used)
+        offset = self._offsets(X)
+        if self.solver == "em" and (self.alpha > 0 or offset is not None):
+            raise ValueError("solver='em' takes no penalty or offset: use 'newton' or 'bhhh'.")
+        return self._prepare(
+            matrix, None if offset is None else record.align(offset, "X"), record, cluster
+        )
+
+    def _finish(self, training: ParametricTraining, optimum: Optimum) -> None:
+        self._note_unseen(
+            training.record.total_weight, robust=self.robust or training.clusters is not None
+        )
+        self._store(training, optimum, self._used_names())
+        p = self._design.width
         self._set_coefficients(self._point[:p], self._covariance[:p, :p])
-        self.unique_times_ = record.times()
-        return self
+        self.unique_times_ = training.record.times()
 
     def _objective(self, rows: Array, record: Record) -> tuple[Objective, Array]:
         return partial(Sample.of(record, rows, self._design).evaluate, self._model), self._point

@@ -9,6 +9,7 @@ from .._base.helpers import forgetting
 from .._base.one_sample import OneSampleEstimator, check_length
 from .._core.design import Design
 from .._core.risk_sets import Counts
+from .._numerics.penalty import Penalty
 from ..distributions import Distribution
 from ._base import ParametricModel
 
@@ -84,7 +85,8 @@ class ParametricSurvival(ParametricModel, OneSampleEstimator):
         check_length(X, record)
         record.require_events("ParametricSurvival")
         self._design = Design(np.empty(0), np.empty(0), np.empty(0, dtype=int))
-        self._fit(np.empty((len(record), 0)), record, [], cluster)
+        training = self._prepare(np.empty((len(record), 0)), None, record, cluster)
+        self._store(training, training.solve(self._design, Penalty.none(0), None), [])
         with np.errstate(all="ignore"):
             values = self._model.values(self._point, jets=True)
             slopes = np.array([value.first[i] for i, value in enumerate(values)])

@@ -4,6 +4,7 @@ from ._coefficients import CumulativeCoefDisplay, ForestDisplay
 from ._diagnostics import CalibrationDisplay, CoxSnellDisplay, SchoenfeldDisplay
 from ._hazard import HazardDisplay
 from ._linearization import LinearizationDisplay, linearization_table
+from ._path import PathDisplay
 from ._survival import SurvivalDisplay
 from ._timeline import TimelineDisplay
 
@@ -14,6 +15,7 @@ __all__ = [
     "ForestDisplay",
     "HazardDisplay",
     "LinearizationDisplay",
+    "PathDisplay",
     "SchoenfeldDisplay",
     "SurvivalDisplay",
     "TimelineDisplay",

@@ -10,7 +10,7 @@ from .._core.risk_sets import RiskSets
 from .._inputs import Array
 from .._inputs.encoding import Encoding
 from .._inputs.frames import column_names
-from .._inputs.tables import count_columns
+from .._inputs.tables import as_dense, count_columns
 from .._numerics.blocks import row_blocks, weighted_gram
 from .._numerics.inference import generalized_inverse
 from .._numerics.sums import ratio
@@ -46,7 +46,7 @@ def f_survival(X: Any, y: Any) -> tuple[Array, Array]:
     record = read_outcome(y)
     names = [str(name) for name in column_names(X) or range(count_columns(X))]
     encoding, matrix = Encoding.learn(X, names)
-    matrix = record.align(matrix, "X")
+    matrix = record.align(as_dense(matrix), "X")
     record.require_events("f_survival")
     right_censored = record.is_right_censored
     if right_censored:

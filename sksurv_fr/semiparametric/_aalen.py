@@ -129,7 +129,7 @@ class AalenAdditiveRegressor(AdditiveModel):
         """
         matrix, record = self._start_fit(X, y, sample_weight)
         self._design.warn_of_unused(self._encoding.names)
-        Z, sets = self._features(matrix), RiskSets.of(record)
+        Z, sets = self._features(self._design.select(matrix)), RiskSets.of(record)
         counts = sets.counts(record)
         times = counts.times[counts.events > 0]
         last_event = np.cumsum(counts.events > 0) - 1
@@ -246,7 +246,7 @@ class AalenAdditiveRegressor(AdditiveModel):
         check_is_fitted(self)
         design = self._design
         slopes = design.coefficients(np.eye(len(self._estimate[0]))).T
-        intercept = self._features(np.zeros((1, len(design.center))))
+        intercept = self._features(design.origin())
         return np.vstack([intercept, np.column_stack([np.zeros(len(slopes)), slopes])])
 
     def cumulative_coef(self, times: ArrayLike) -> Array:

@@ -1,5 +1,7 @@
 """Cox's proportional hazards model for right-censored data."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, Self
 
@@ -9,16 +11,17 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from .._base.helpers import clusters_for, forgetting, rows_for, warn_of_fractional_weights
+from .._base.penalised import PenalisedRegressor
 from .._base.regression import tests_table, wald
 from .._core.clusters import cluster_totals
-from .._core.design import independent_columns
+from .._core.design import Design, independent_columns
 from .._core.fingerprint import Fingerprint
 from .._core.influence import DFBETA, deviance_residuals, dfbeta, sandwich
 from .._core.risk_sets import Counts
 from .._inputs import Array
 from .._inputs.arguments import check_choice, check_count
 from .._inputs.labels import encode_labels, labels_of
-from .._inputs.tables import as_frame, feature_names, find_columns
+from .._inputs.tables import feature_names, find_columns, some_columns
 from .._numerics.inference import with_pvalue
 from .._numerics.newton import Evaluation, Objective, Optimum, invert, maximize
 from .._numerics.penalty import Penalty
@@ -35,10 +38,47 @@ _RESIDUALS = (
     "scaled-schoenfeld",
     *DFBETA,
 )
-_SCREEN = 100  # columns that join a lasso fit at a time
 
 
-class CoxRegressor(ProportionalHazardsModel):
+@dataclass
+class CoxTraining:
+    """The partial likelihood of the training rows. It keeps the columns last asked for."""
+
+    data: PartialLikelihood
+    matrix: Any
+    clusters: Array | None
+    max_iter: int
+    null: Evaluation | None = None
+    _last: tuple[Design, Array, Array] | None = None
+
+    @property
+    def record(self) -> Record:
+        return self.data.record
+
+    def columns(self, design: Design) -> tuple[Array, Array]:
+        """Standardise within strata; also give the strata's centres."""
+        if self._last is None or not self._last[0].same_columns(design):
+            self._last = None
+            Z = design.standardize(design.select(self.matrix))
+            self._last = design, Z, self.data.centre(Z)
+        return self._last[1:]
+
+    def solve(self, design: Design, penalty: Penalty, start: Array | None) -> Optimum:
+        return maximize(
+            partial(self.data.evaluate, self.columns(design)[0]),
+            np.zeros(design.width) if start is None else start,
+            penalty,
+            events=self.record.event_weight,
+            max_iter=self.max_iter,
+            at=self.null,
+        )
+
+    @np.errstate(all="ignore")
+    def slopes(self, design: Design, point: Array) -> Array:
+        return CoxState(self.data, self.columns(design)[0], point).slopes()
+
+
+class CoxRegressor(ProportionalHazardsModel, PenalisedRegressor):
     """Cox model, h(t | x) = h0(t) exp(x ``coef_``), by partial likelihood.
 
     Takes weights, delayed entry, and start-stop rows for covariates that change with time.
@@ -63,11 +103,15 @@ class CoxRegressor(ProportionalHazardsModel):
     formula : str, optional
         The covariates, such as ``"rx * sex + bs(age, df=4)"``; other columns are then ignored.
         Without it every column is one, with categories and text as factors. A formula is code.
+    penalty_factor : mapping, optional
+        Multiplies `alpha` for some columns or terms, such as ``{"age": 0}``; the others have 1.
+    offset : str or int, optional
+        A column of `X` that joins the linear predictor as it is, and gets no coefficient.
 
     Attributes
     ----------
     coef_ : ndarray
-        Log hazard ratios of the columns that are not strata.
+        Log hazard ratios of the columns that are not strata or the offset.
     covariance_ : ndarray
         Covariance of ``coef_``.
     log_likelihood_, aic_, bic_, n_parameters_ : float
@@ -98,6 +142,8 @@ class CoxRegressor(ProportionalHazardsModel):
         robust: bool = False,
         max_iter: int = 100,
         formula: str | None = None,
+        penalty_factor: Mapping[Any, float] | None = None,
+        offset: str | int | None = None,
     ):
         self.alpha = alpha
         self.l1_ratio = l1_ratio
@@ -106,25 +152,24 @@ class CoxRegressor(ProportionalHazardsModel):
         self.robust = robust
         self.max_iter = max_iter
         self.formula = formula
+        self.penalty_factor = penalty_factor
+        self.offset = offset
 
     def _special_columns(self, X: Any = None) -> list[int]:
         if X is not None:
             wanted = [] if self.strata is None else self.strata
             self._strata_columns = find_columns(wanted, feature_names(self), "strata", X)
-        return self._strata_columns
+        return [*self._strata_columns, *super()._special_columns(X)]
 
     def _ranking_rows(self, X: Any) -> Array:
         return self._rows(X, allow_new=True)
 
     def _rows(self, X: Any, *, allow_new: bool = False) -> Array:
-        X = self._table(X)
-        matrix = self._encoding.matrix(X)
+        rows = super()._rows(X)
         if self._strata is None:
-            return matrix
-        codes = labels_of(
-            as_frame(X), self._strata_columns, self._strata, "strata", allow_new=allow_new
-        )
-        return np.column_stack([matrix, codes])
+            return rows
+        codes = labels_of(self._strata_of(X), self._strata, "strata", allow_new=allow_new)
+        return np.column_stack([rows, codes])
 
     def _check_record(self, record: Record) -> None:
         record.require_right_censored("CoxRegressor", "IntervalCoxRegressor")
@@ -151,102 +196,75 @@ class CoxRegressor(ProportionalHazardsModel):
         -------
         self
         """
+        return self._fit_once(X, y, sample_weight, cluster)
+
+    def _training(self, X: Any, y: Any, sample_weight: Any, cluster: Any) -> CoxTraining:
         check_choice("ties", self.ties, ("efron", "breslow"))
         check_count("max_iter", self.max_iter)
         matrix, record = self._start_fit(X, y, sample_weight)
         clusters = clusters_for(self, cluster, record)
         codes, self._strata = None, None
         if self._strata_columns:
-            columns = as_frame(X).iloc[:, self._strata_columns]
+            columns = some_columns(X, self._strata_columns)
             codes, self._strata = encode_labels(columns, record, "strata")
-        data = PartialLikelihood(record, codes, self.ties)
-        Z, centres = self._centred(data, matrix)
-        before = self._design.used
-        with np.errstate(all="ignore"):
-            Z, optimum = (self._fit_lasso if self.alpha * self.l1_ratio else self._fit_smooth)(
-                data, Z
+        offset = self._offsets(X)
+        shift = 0.0 if offset is None else record.align(offset, "X") - self._design.offset
+        data = PartialLikelihood(record, codes, self.ties, shift)
+        training = CoxTraining(data, matrix, clusters, self.max_iter)
+        if codes is not None and not self.alpha * self.l1_ratio:
+            self._rescale_within_strata(training)
+        if not self.alpha:
+            self._drop_constant_in_risk_sets(training)
+        return training
+
+    def _rescale_within_strata(self, training: CoxTraining) -> None:
+        Z = training.columns(self._design)[0]
+        spread = np.sqrt(np.einsum("ij,ij->j", Z, Z) / len(Z))
+        if (narrow := (spread < 0.01) & (spread > 1e-12)).any():
+            self._design = self._design.rescaled(np.where(narrow, spread, 1.0))
+
+    @np.errstate(all="ignore")
+    def _drop_constant_in_risk_sets(self, training: CoxTraining) -> None:
+        def at_zero() -> Evaluation:
+            return training.data.evaluate(
+                training.columns(self._design)[0], np.zeros(self._design.width)
             )
+
+        null = at_zero()
+        keep = independent_columns(null.information / training.record.event_weight)
+        if not keep.all():
+            self._design = self._design.keep(keep)
+            null = at_zero()
+        training.null = null
+        self._null = null.value, float(null.gradient @ invert(null.information) @ null.gradient)
+
+    def _finish(self, training: CoxTraining, optimum: Optimum) -> None:
+        data, record, clusters = training.data, training.record, training.clusters
+        Z, centres = training.columns(self._design)
+        with np.errstate(all="ignore"):
             state, covariance = CoxState(data, Z, optimum.point), optimum.covariance()
-            self._baselines = state.baselines(centres[:, np.isin(before, self._design.used)])
-            if self.robust or clusters is not None:
+            self._baselines = state.baselines(centres)
+            if robust := self.robust or clusters is not None:
                 bread, scores = covariance, state.scores()
                 covariance = sandwich(bread, scores, record, clusters)
                 if clusters is not None:
                     moves = cluster_totals(scores, record, clusters) @ bread
                     self._baselines = state.clustered(self._baselines, clusters, moves)
+        self._note_unseen(record.total_weight, robust=robust)
         self._store_optimum(optimum, covariance, record.event_weight)
-        counts = data.sets.counts(record) if codes is None else Counts.of(record)
-        self._fingerprint = Fingerprint.of(record, matrix, codes)
-        eta = Z @ optimum.point
+        codes, eta = data.strata, state.eta
+        self._fingerprint = Fingerprint.of(record, self._design.select(training.matrix), codes)
         if codes is not None:
-            eta += (self._baselines.centres @ optimum.point)[codes]
-        self._store_smoothed(eta, record, counts, codes)
-        return self
-
-    def _centred(self, data: PartialLikelihood, X: Array) -> tuple[Array, Array]:
-        """Standardise within strata; also give the strata's centres."""
-        Z = self._design.standardize(X)
-        centres = data.centre(Z)
-        if data.strata is not None:
-            spread = np.sqrt(np.einsum("ij,ij->j", Z, Z) / len(Z))
-            factor = np.where((spread < 0.01) & (spread > 1e-12), spread, 1.0)
-            self._design = self._design.rescaled(factor)
-            Z /= factor
-            centres /= factor
-        return Z, centres
-
-    def _maximize(
-        self,
-        data: PartialLikelihood,
-        Z: Array,
-        start: Array,
-        penalty: Penalty,
-        at: Evaluation | None = None,
-    ) -> Optimum:
-        events = data.record.event_weight
-        objective = partial(data.evaluate, Z)
-        return maximize(objective, start, penalty, events=events, max_iter=self.max_iter, at=at)
-
-    def _penalty(self, record: Record) -> Penalty:
-        return self._design.penalty(self.alpha * record.total_weight, self.l1_ratio)
-
-    def _fit_smooth(self, data: PartialLikelihood, Z: Array) -> tuple[Array, Optimum]:
-        null = data.evaluate(Z, np.zeros(Z.shape[1]))
-        if not self.alpha:
-            # A column can also be redundant because it is constant within each risk set.
-            keep = independent_columns(null.information / data.record.event_weight)
-            if not keep.all():
-                self._design, Z = self._design.keep(keep), Z[:, keep]
-                null = data.evaluate(Z, np.zeros(Z.shape[1]))
-            self._null = null.value, float(null.gradient @ invert(null.information) @ null.gradient)
-        self._design.warn_of_unused(self._encoding.names)
-        return Z, self._maximize(data, Z, np.zeros(Z.shape[1]), self._penalty(data.record), null)
-
-    def _fit_lasso(self, data: PartialLikelihood, Z: Array) -> tuple[Array, Optimum]:
-        """Fit a few columns, add those whose slope beats the penalty, and repeat.
-
-        So the Hessian never spans more columns than the solution needs.
-        """
-        self._design.warn_of_unused(self._encoding.names)
-        penalty = self._penalty(data.record)
-        working, coef = np.zeros(Z.shape[1], dtype=bool), np.zeros(Z.shape[1])
-        while True:
-            some = Z[:, working]
-            restricted = Penalty(penalty.lasso[working], penalty.ridge[working])
-            optimum = self._maximize(data, some, coef[working], restricted)
-            coef[working] = optimum.point
-            excess = np.abs(CoxState(data, some, optimum.point).gradient(Z)) / penalty.lasso
-            wanting = np.flatnonzero((excess > 1) & ~working)
-            if not len(wanting):
-                self._design = self._design.keep(working)
-                return some, optimum
-            working[wanting[np.argsort(-excess[wanting])[:_SCREEN]]] = True
+            eta = eta + (centres @ optimum.point)[codes]
+        self._store_smoothed(
+            eta, record, data.sets.counts(record) if codes is None else Counts.of(record), codes
+        )
 
     def _partial_likelihood(self, rows: Array, record: Record) -> tuple[PartialLikelihood, Array]:
         self._check_record(record)
         codes = None if self._strata is None else rows[:, -1].astype(np.intp)
-        Z = self._design.standardize(self._covariates(rows))
-        data = PartialLikelihood(record, codes, self.ties)
+        Z = self._design.standardize(rows)
+        data = PartialLikelihood(record, codes, self.ties, self._design.offsets(rows))
         data.centre(Z)
         return data, Z
 
@@ -261,9 +279,7 @@ class CoxRegressor(ProportionalHazardsModel):
         return f"a partial likelihood ({self.ties} ties)"
 
     def _strata_of(self, X: Any) -> Any:
-        return (
-            None if self._strata is None else as_frame(self._table(X)).iloc[:, self._strata_columns]
-        )
+        return None if self._strata is None else some_columns(self._table(X), self._strata_columns)
 
     @np.errstate(all="ignore")
     def _criterion_terms(self, rows: Array, record: Record) -> tuple[float, float]:

@@ -195,14 +195,15 @@ class IntervalCoxRegressor(ProportionalHazardsModel):
             np.zeros((1, len(start))),
             shared=shared,
         )
+        self._note_unseen(record.total_weight, robust=clusters is not None)
         self._store_optimum(optimum, covariance, record.total_weight)
         counts = profile.cells.risk_sets.counts(record)
-        self._fingerprint = Fingerprint.of(record, matrix)
+        self._fingerprint = Fingerprint.of(record, self._design.select(matrix))
         self._store_smoothed(profile.Z @ optimum.point, record, counts)
         return self
 
     def _begin(self, X: Array, record: Record) -> tuple[_ProfileLikelihood, Array, Evaluation]:
-        profile = _ProfileLikelihood(record, self._design.standardize(X))
+        profile = _ProfileLikelihood(record, self._design.standardize(self._design.select(X)))
         # With entry, cells can tie at zero coefficients and put a kink there: start just beside.
         start = 1e-3 * np.cos(np.arange(len(profile.coef))) * (record.entry is not None)
         return profile, start, profile(start)

@@ -74,7 +74,7 @@ class LinYingRegressor(AdditiveModel):
         exposure = record.exposure
         if not exposure > 0:
             raise ValueError("LinYingRegressor needs a time above zero, but all of y is at 0.")
-        Z, sets = self._design.standardize(matrix), RiskSets.of(record)
+        Z, sets = self._design.standardize(self._design.select(matrix)), RiskSets.of(record)
         counts = sets.counts(record)
         mean = ratio(sets.at_risk(record.weight, Z), counts.at_risk[:, None])
         # Each risk set counts for the length of the interval on which it holds.
@@ -106,7 +106,12 @@ class LinYingRegressor(AdditiveModel):
             np.column_stack([counts.hazard, zeros]),
             np.column_stack([-mean @ coef, watched]),
         )
-        self._store(_path(counts.times, jumps, rates), self._features(matrix), record, counts)
+        self._store(
+            _path(counts.times, jumps, rates),
+            self._features(self._design.select(matrix)),
+            record,
+            counts,
+        )
         return self
 
     def _use_clusters(
@@ -170,5 +175,5 @@ class LinYingRegressor(AdditiveModel):
         """
         check_is_fitted(self)
         at = self.unique_times_ if times is None else check_times(times)
-        features = self._features(self._design.center[None, :] * centered)[0]
+        features = self._features(self._design.select(self._design.center[None, :]) * centered)[0]
         return pd.DataFrame({"time": at, "cumulative_hazard": self._path.at(at) @ features})

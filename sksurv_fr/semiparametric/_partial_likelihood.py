@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -27,7 +28,8 @@ class PartialLikelihood:
     `fraction` k / d of the tied events already gone from the risk set.
     """
 
-    def __init__(self, record: Record, strata: Array | None, ties: str):
+    def __init__(self, record: Record, strata: Array | None, ties: str, offset: Any = 0.0):
+        self.offset = offset
         self.record, self.strata, self.sets = record, strata, RiskSets.of(record, strata)
         self.event_weight = record.weight * record.event
         n_tied = np.bincount(self.sets.exit[record.event], minlength=len(self.sets.times))
@@ -65,7 +67,7 @@ class PartialLikelihood:
 
     def evaluate(self, Z: Array, coef: Array) -> Evaluation:
         state = CoxState(self, Z, coef)
-        return Evaluation(state.value, state.gradient(), state.information())
+        return Evaluation(state.value, state.slopes() @ Z, state.information())
 
 
 @dataclass
@@ -82,7 +84,7 @@ class CoxState:
 
     def __post_init__(self) -> None:
         data, record = self.data, self.data.record
-        eta = self.Z @ self.coef
+        self.eta = eta = self.Z @ self.coef + data.offset
         self.risks = RiskWeights(data.sets, data.at, record, eta)
         self.total, dying = self.risks.tally()
         self.gone = dying / self.total
@@ -115,10 +117,10 @@ class CoxState:
         """The hazard that each row accumulates: its Cox-Snell residual."""
         return self._along_rows(*self.once)
 
-    def gradient(self, Z: Array | None = None) -> Array:
-        """Give the gradient, in these columns or in others whose coefficients are zero."""
+    def slopes(self) -> Array:
+        """Give the derivative in each row's linear predictor."""
         record = self.data.record
-        return (record.weight * (record.event - self.expected)) @ (self.Z if Z is None else Z)
+        return record.weight * (record.event - self.expected)
 
     def information(self, factor: Array | None = None) -> Array:
         """Give minus the Hessian, with each event time's share multiplied by `factor` if given."""
@@ -155,7 +157,7 @@ class CoxState:
         data, sets, spread = self.data, self.data.sets, self.risks.on_all_times
         steps, level = np.asarray(baselines.steps), baselines.level - baselines.centres @ self.coef
         each = spread(steps / data.deaths)[sets.exit] * data.record.event
-        eta = self.Z @ self.coef - level[0 if data.strata is None else data.strata]
+        eta = self.eta - level[0 if data.strata is None else data.strata]
         rates, risk = spread(steps**2 / data.deaths), np.exp(np.clip(eta, -300, 300))
         influence = Influence.of_martingale(
             sets, data.record, clusters, each, rates[:, None], risk[:, None]

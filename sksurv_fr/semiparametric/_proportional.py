@@ -100,12 +100,6 @@ class ProportionalHazardsModel(Regressor):
         eta = np.minimum(self._linear(rows), self._highest_eta)
         return np.exp(np.clip(log_rates + eta[:, None], -600, 600))
 
-    def _covariates(self, rows: Array) -> Array:
-        return rows[:, : len(self._design.center)]
-
-    def _linear(self, X: Array) -> Array:
-        return super()._linear(self._covariates(X))
-
     def _relative_risk(self, rows: Array) -> Array:
         eta = self._linear(rows) - self._baselines.level[self._stratum(rows)]
         return np.exp(np.clip(eta, -300, 300))[:, None]
@@ -171,10 +165,11 @@ class ProportionalHazardsModel(Regressor):
                 return low + share[:, None] * (high - low)
 
             moved = between(self._baselines.drift)
-            Z = self._design.standardize(self._covariates(some))
+            Z = self._design.standardize(some)
             Z -= self._baselines.centres[self._stratum(some)]
             spread = Z @ self._covariance
-            variance = height**2 * np.sum(spread * Z, axis=1, keepdims=True)
+            variance = np.sum(spread * Z, axis=1, keepdims=True) + self._unseen_variance(some)
+            variance = height**2 * variance
             variance += 2 * height * (spread @ moved.T) + np.sum(
                 moved @ self._covariance * moved, axis=1
             )
@@ -202,7 +197,7 @@ class ProportionalHazardsModel(Regressor):
             ``time``, ``cumulative_hazard`` and ``survival``, after ``stratum`` if there are strata.
         """
         check_is_fitted(self)
-        eta = 0.0 if centered else -self._design.center @ self.coef_
+        eta = 0.0 if centered else self._linear(self._design.origin())[0]
         factors = np.exp(np.clip(eta - self._baselines.level, -700, 700))
         grids, heights = [], []
         for stratum, factor in enumerate(factors):

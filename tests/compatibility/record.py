@@ -13,7 +13,7 @@ import pandas as pd
 import sksurv_fr as sf
 from sksurv_fr import distributions
 
-from ..estimators import CLASSES, as_outcome, build
+from ..estimators import CLASSES, as_outcome, build, limits
 
 HERE = Path(__file__).parent
 SIGNATURES, PICKLES = HERE / "signatures.json", HERE / "pickles"
@@ -56,12 +56,12 @@ def answers(model, X, y):
     times = [6, 12]
     return [
         model.predict_survival_function(X, times),
-        np.array(model.predict_interval(X, times)),
+        np.array(limits(model, X, times)),
         model.predict_median(X),
         model.predict_mean(X, 20),
         model.predict(X),
         model.score_samples(X, y),
-        model.summary().select_dtypes("number").to_numpy(),
+        model.summary().select_dtypes("number").to_numpy() if hasattr(model, "summary") else [],
     ]
 
 

@@ -23,7 +23,7 @@ from sksurv_fr._base.unwrap import fit_arguments, unwrap
 from sksurv_fr._inputs.columns import pack
 
 from ..data import every_kind, fractional
-from ..estimators import as_outcome, final, outputs, predictors, takes
+from ..estimators import FOLDED, as_outcome, final, limits, outputs, predictors, takes
 
 EXAMPLES = int(os.environ.get("SKSURV_FR_EXAMPLES", "4"))
 MODELS = [
@@ -37,6 +37,11 @@ MODELS = [
 ]
 every_model = pytest.mark.parametrize(
     "model", MODELS, ids=lambda model: " ".join(repr(model).split())[:60]
+)
+without_folds = pytest.mark.parametrize(
+    "model",
+    [m for m in MODELS if not isinstance(m, FOLDED)],
+    ids=lambda model: " ".join(repr(model).split())[:60],
 )
 seeds = st.integers(0, 10**6)
 
@@ -118,6 +123,8 @@ def in_unit(y, unit):
     seed=seeds, unit=st.sampled_from([1e-6, 365.25, 1e7]), scale=st.sampled_from([1e-6, 3.0, 1e5])
 )
 def test_units_only_transform_the_answer(model, seed, unit, scale):
+    if isinstance(model, sf.RegularizationSearchCV):
+        pytest.skip("a penalty is in the columns' own units")
     X, y = sample(model, seed)
     moved = (X + np.array([1000, 0])) * [scale, 1]
     plain, scaled = fit(model, X, y), fit(model, moved, in_unit(y, unit))
@@ -130,7 +137,7 @@ def test_units_only_transform_the_answer(model, seed, unit, scale):
     assert_allclose(shift, shift > 0.5, atol=1e-5)
 
 
-@every_model
+@without_folds
 @examples()
 @given(seed=seeds)
 def test_integer_weights_equal_repeated_rows(model, seed):
@@ -157,7 +164,7 @@ def test_right_censored_rows_may_be_written_as_intervals(model, seed):
     assert_same(outputs(fit(model, X, intervals), X, intervals), outputs(fit(model, X, y), X, y))
 
 
-@every_model
+@without_folds
 @examples()
 @given(seed=seeds)
 def test_splitting_a_row_changes_nothing(model, seed):
@@ -173,7 +180,7 @@ def test_splitting_a_row_changes_nothing(model, seed):
     )
 
 
-@every_model
+@without_folds
 @fractional
 @examples()
 @given(seed=seeds)
@@ -230,14 +237,16 @@ def test_pickles_give_the_same_numbers_in_a_new_process():
     cases = [(clone(model).fit(X, y), X, y) for model in MODELS for X, y in [sample(model, 0)]]
     script = (
         "import pickle, sys; cases = pickle.load(sys.stdin.buffer); pickle.dump([(m.score(X, y), "
-        "m.predict_interval(X, [2])) for m, X, y in cases], sys.stdout.buffer)"
+        "m.predict_interval(X, [2]) if hasattr(m, 'summary') else m.predict(X)) "
+        "for m, X, y in cases], sys.stdout.buffer)"
     )
     reply = subprocess.run(
         [sys.executable, "-c", script], input=pickle.dumps(cases), capture_output=True, check=True
     )
-    for (model, X, y), (score, limits) in zip(cases, pickle.loads(reply.stdout), strict=True):
+    for (model, X, y), (score, more) in zip(cases, pickle.loads(reply.stdout), strict=True):
         assert score == pytest.approx(model.score(X, y), rel=1e-12)
-        assert_allclose(limits, model.predict_interval(X, [2]), rtol=1e-12)
+        own = model.predict_interval(X, [2]) if hasattr(model, "summary") else model.predict(X)
+        assert_allclose(more, own, rtol=1e-12)
 
 
 @every_model
@@ -260,7 +269,7 @@ def test_the_common_interface_agrees_with_itself(model, seed):
     given = model.predict_survival_function(new, times, conditional_on=[3, 3, 0.5, 0.5])
     assert_allclose(given, np.minimum(survival / survival[range(4), [0, 0, 1, 1]][:, None], 1))
 
-    lower, upper = model.predict_interval(new, times)
+    lower, upper = limits(model, new, times)
     assert np.all((lower <= survival) & (survival <= upper)) and np.any(lower < upper)
     for curve, time in zip(lazy, model.predict_quantile(new, 0.3), strict=True):
         assert curve(time * (1 - 1e-6)) > 0.7 and (np.isinf(time) or curve(time) <= 0.7 + 1e-9)
@@ -338,14 +347,15 @@ def survives(model, X, y, weight):
     assert np.all((survival >= 0) & (survival <= 1)) and np.all(np.diff(survival) < 1e-9)
     for values in (
         fitted.predict(X),
-        fitted.predict_interval(X, times),
+        limits(fitted, X, times),
         fitted.predict_median(X),
         fitted.predict_mean(X, times[-1]),
         fitted.predict_mean(X),
         getattr(fitted, "log_likelihood_", 0),
     ):
         assert not np.isnan(values).any()
-    fitted.summary()
+    if hasattr(fitted, "summary"):
+        fitted.summary()
     if getattr(fitted, "converged_", True):
         assert np.isfinite(fitted.score(X, y))
 

@@ -1,0 +1,5 @@
+"""Models made of trees."""
+
+from ._boosting import BoostedHazardRegressor
+
+__all__ = ["BoostedHazardRegressor"]
