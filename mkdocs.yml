@@ -11,6 +11,7 @@ nav:
   - Parametric models: parametric.md
   - Cox and additive models: semiparametric.md
   - Boosting and wide data: learning.md
+  - Competing risks: competing.md
   - Comparing groups: comparisons.md
   - Scores and metrics: scoring.md
   - scikit-learn recipes: recipes.md

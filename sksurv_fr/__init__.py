@@ -15,6 +15,7 @@ from .compare import (
     term_tests,
     wald_test,
 )
+from .competing import AalenJohansen, CauseSpecific, FineGrayRegressor, gray_test
 from .compose import ByGroup, SurvivalPipeline, make_survival_pipeline, predict_survival_function
 from .ensemble import BoostedHazardRegressor
 from .metrics import (
@@ -58,10 +59,13 @@ __version__ = "0.1.0"
 __all__ = [
     "AFTRegressor",
     "AalenAdditiveRegressor",
+    "AalenJohansen",
     "BivariateKaplanMeier",
     "BoostedHazardRegressor",
     "ByGroup",
+    "CauseSpecific",
     "CoxRegressor",
+    "FineGrayRegressor",
     "FlemingHarrington",
     "GroeneboomWellner",
     "InformationCriterionSearch",
@@ -90,6 +94,7 @@ __all__ = [
     "exponential_test",
     "f_survival",
     "generalized_logrank_test",
+    "gray_test",
     "integrated_brier_score",
     "integrated_difference_test",
     "interval_rank_test",

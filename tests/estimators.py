@@ -21,6 +21,7 @@ FOLDED = (sf.BoostedHazardRegressor, sf.RegularizationSearchCV)
 ARGUMENTS = {
     sf.BoostedHazardRegressor: (0,),
     sf.RegularizationSearchCV: (sf.CoxRegressor(l1_ratio=1, ties="breslow"),),
+    sf.CauseSpecific: (sf.CoxRegressor(ties="breslow"),),
     sf.ByGroup: (sf.KaplanMeier(), -1),
     sf.InformationCriterionSearch: (
         sf.AFTRegressor(),
@@ -42,7 +43,7 @@ def predictors():
 
 def final(model):
     inner = template(model)
-    return inner.estimator if isinstance(inner, sf.ByGroup) else inner
+    return inner.estimator if isinstance(inner, sf.ByGroup | sf.CauseSpecific) else inner
 
 
 def takes(model, y):

@@ -40,6 +40,7 @@ class ForwardsSurvivalMethods:
 
     predict_survival_function = forwarded("predict_survival_function")
     predict_cumulative_hazard_function = forwarded("predict_cumulative_hazard_function")
+    predict_cumulative_incidence = forwarded("predict_cumulative_incidence")
     predict_raw_cumulative_hazard = forwarded("predict_raw_cumulative_hazard")
     predict_hazard_function = forwarded("predict_hazard_function")
     predict_density_function = forwarded("predict_density_function")
@@ -61,6 +62,7 @@ class ForwardsSurvivalMethods:
 
     aic_ = _attribute("aic_")
     bic_ = _attribute("bic_")
+    causes_ = _attribute("causes_")
     converged_ = _attribute("converged_")
     log_likelihood_ = _attribute("log_likelihood_")
     n_parameters_ = _attribute("n_parameters_")

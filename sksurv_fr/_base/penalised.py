@@ -92,9 +92,7 @@ def default_alphas(training: Training, design: Design, l1_ratio: float) -> Array
     record, unit = training.record, design.penalty(1.0, l1_ratio)
     wide = len(design.used) >= len(record)
     if not (unit.lasso.any() or unit.ridge.any()):
-        raise ValueError(
-            "No column is penalised, so there is no path: X must have one that varies."
-        )
+        raise ValueError("There is no path: no penalised column varies, as when there is 1 sample.")
     if not l1_ratio:
         curvature = record.event_weight / record.total_weight / unit.ridge[unit.ridge > 0]
         return np.geomspace(

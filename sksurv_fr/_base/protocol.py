@@ -13,6 +13,7 @@ import numpy as np
 from .._core.curve import Curve
 from .._core.design import Design
 from .._core.fingerprint import Fingerprint
+from .._core.incidence import Incidence
 from .._core.limits import survival_limits
 from .._core.risk_sets import Counts
 from .._core.smoothing import Knots
@@ -63,6 +64,10 @@ class Hooks:
         with np.errstate(invalid="ignore"):
             since = self._cumulative_hazard(rows, times) - self._cumulative_hazard(rows, start)
         return np.maximum(since, 0.0)
+
+    def _mesh(self) -> Array:
+        """Give times between which the hazard is nothing, or changes little."""
+        return self.unique_times_
 
     def _strata_of(self, X: Any) -> Any:
         """Give the labels within which alone `predict` ranks rows; None if it ranks them all."""
@@ -139,6 +144,7 @@ class OneSampleHooks:
 
     unique_times_: Array
     _counts: Counts
+    _incidences: list[Incidence]  # of AalenJohansen only
     _curve: Curve  # of the nonparametric estimators only
 
     def _summary_times(self) -> Array:
@@ -186,4 +192,14 @@ class PathHooks:
 
         Each has `alpha`, `coef_` and `converged_`; if `whole` and converged, it is fully fitted.
         """
+        raise NotImplementedError
+
+
+class CompetingHooks:
+    """What an estimator of competing risks adds."""
+
+    causes_: Array
+
+    def _incidence(self, rows: Array, times: Array, cause: int) -> Array:
+        """Give the incidence of the cause at a position of `causes_`, at a plain array of times."""
         raise NotImplementedError

@@ -3,6 +3,7 @@
 import numpy as np
 
 PARAMETRIC = "a parametric likelihood"
+PSEUDO = "a weighted partial likelihood"
 
 
 def information_criterion(

@@ -115,3 +115,13 @@ def piece_rates(events: Array, exposure: Array) -> Array:
     if len(events) == 1:
         return prior
     return prior * (events + HALF_EVENT) / (exposure * prior + HALF_EVENT)
+
+
+def cause_shares(edges: Array, record: Record, codes: Array, n_causes: int) -> Array:
+    """Give each cause's (line) share of each piece's events, leaning by one event to the whole."""
+    k, n_causes = len(edges) - 1, max(n_causes, 1)
+    slot = codes * k + piece_of(edges, record.left)
+    events = sum_by(slot, n_causes * k, record.weight * record.event).reshape(n_causes, k)
+    one = record.event_weight / record.n_events if record.event_weight else 1.0
+    events += one * (ratio(events.sum(axis=1, keepdims=True), events.sum()) if events.any() else 1)
+    return events / events.sum(axis=0)

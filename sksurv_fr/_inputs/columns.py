@@ -117,9 +117,30 @@ def as_flags(values: Any, field: str) -> Array:
             ~valid,
             f"`{field}` has the values {_distinct(series)}, and is not True/False or 1/0",
             "Settle any missing value, then say which value means yes by a comparison, "
-            f"such as `{field} == {(odd[0] if odd else 1)!r}`.",
+            f"such as `{field} == {(odd[0] if odd else 1)!r}`."
+            + " If they are causes that compete, use outcome.competing."
+            * (series.nunique() > 2),
         )
     return series.to_numpy(dtype=bool)
+
+
+def as_causes(values: Any) -> Array:
+    """Read causes as whole numbers or as text."""
+    if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "iU":
+        return values
+    series = as_series(values, "cause")
+    refuse(
+        series.isna().to_numpy(),
+        "`cause` is missing",
+        "Give censored rows a label too, and pass it as `censored`.",
+    )
+    codes, distinct = pd.factorize(series)
+    labels = [getattr(label, "name", label) for label in distinct.tolist()]
+    if any(isinstance(label, str) for label in labels):
+        return np.array([str(label) for label in labels])[codes]
+    numbers = np.array(labels, dtype=float)[codes]
+    refuse(numbers != np.round(numbers), "`cause` is a fraction", "Are the arguments in order?")
+    return numbers.astype(np.int64)
 
 
 def as_status(values: Any, field: str) -> Array:

@@ -29,8 +29,16 @@ class Groups:
     clusters: Array | None = None
 
     @classmethod
-    def read(cls, y: Any, groups: Any, strata: Any, sample_weight: Any, cluster: Any) -> "Groups":
-        record = read_outcome(y, sample_weight)
+    def read(
+        cls,
+        y: Any,
+        groups: Any,
+        strata: Any,
+        sample_weight: Any,
+        cluster: Any,
+        reader: Any = read_outcome,
+    ) -> "Groups":
+        record = reader(y, sample_weight)
         codes, labels = encode_labels(groups, record, "groups")
         if len(labels) < 2:
             raise ValueError(

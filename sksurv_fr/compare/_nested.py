@@ -14,6 +14,7 @@ from .._base.helpers import rows_for, warn_of_fractional_weights
 from .._base.regression import tests_table, wald
 from .._base.unwrap import coefficient_names, terms_of, unwrap
 from .._core.clusters import read_clusters
+from .._core.criteria import PSEUDO
 from .._core.fingerprint import Fingerprint
 from .._core.influence import sandwich
 from .._inputs import Array
@@ -146,6 +147,8 @@ def likelihood_ratio_test(restricted: Any, full: Any) -> Result:
     small, large = (unpenalised(model)[0] for model in (restricted, full))
     if reason := why_incomparable(small, large):
         raise ValueError(f"The models cannot be compared: {reason}.")
+    if large._likelihood_kind().startswith(PSEUDO):
+        raise ValueError("A Fine-Gray model has no true likelihood: use wald_test.")
     df, gain = (
         large.n_parameters_ - small.n_parameters_,
         large.log_likelihood_ - small.log_likelihood_,

@@ -12,14 +12,14 @@ from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
 from .._base.estimator import SmoothEstimator
-from .._base.helpers import forgetting, store_likelihood
+from .._base.helpers import fitted_rows, forgetting
+from .._base.members import stacked_summaries, store_joint_likelihood
 from .._base.one_sample import draw
-from .._base.regression import Regressor
 from .._base.routing import RoutesToEstimator
-from .._base.unwrap import coefficient_names, template, unwrap
+from .._base.unwrap import template, unwrap
 from .._core.criteria import PARAMETRIC
-from .._core.fingerprint import Fingerprint
 from .._inputs import Array
+from .._inputs.arguments import check_times
 from .._inputs.columns import as_series
 from .._inputs.errors import same_length
 from .._inputs.labels import as_objects, encode_labels, labels_of
@@ -33,7 +33,7 @@ from .._inputs.tables import (
     take_rows,
 )
 from .._numerics.sums import rows_by_code
-from ..outcome._record import Record
+from ..outcome._record import Record, check_cause
 from ..outcome._ties import distinct_times
 
 
@@ -139,16 +139,7 @@ class ByGroup(RoutesToEstimator, MetaEstimatorMixin, SmoothEstimator):
         self.estimators_ = dict(zip(labels, fits, strict=True))
         finals = self._members()
         if self._likelihood_kind() is not None:
-            names = ("log_likelihood_", "n_parameters_", "_sample_size")
-            store_likelihood(
-                self, *(sum(getattr(final, name) for final in finals) for name in names)
-            )
-            self._fingerprint = Fingerprint.of_groups(
-                [final._fingerprint for final in finals],
-                stratified=self._likelihood_kind() != PARAMETRIC,
-            )
-            self._trouble = " ".join(dict.fromkeys(final._trouble for final in finals)).strip()
-            self.converged_ = not self._trouble
+            store_joint_likelihood(self, finals, stratified=self._likelihood_kind() != PARAMETRIC)
         self.unique_times_ = distinct_times(
             np.concatenate([final.unique_times_ for final in finals])
         )
@@ -220,6 +211,21 @@ class ByGroup(RoutesToEstimator, MetaEstimatorMixin, SmoothEstimator):
         SmoothEstimator.predict_density_function
     )
 
+    @_inner_has("predict_cumulative_incidence")
+    def predict_cumulative_incidence(self, X: Any, times: ArrayLike, *, cause: Any = None) -> Array:
+        """Predict the incidence of one cause; it is zero in a group that never had it."""
+        rows, at = fitted_rows(self, X), check_times(times)
+        causes = sorted({label for final in self._members() for label in final.causes_.tolist()})
+        cause = causes[0 if cause is None and len(causes) == 1 else check_cause(cause, causes)]
+        values = np.zeros((len(rows), len(at)))
+        for final, some, own in self._groups(rows):
+            if cause in final.causes_.tolist():
+                values[some] = final._incidence(own, at, check_cause(cause, final.causes_))
+        return values
+
+    def _mesh(self) -> Array:
+        return np.unique(np.concatenate([final._mesh() for final in self._members()]))
+
     def _mean(self, rows: Array, horizon: float) -> Array:
         means = np.empty(len(rows))
         for final, some, own in self._groups(rows):
@@ -258,15 +264,7 @@ class ByGroup(RoutesToEstimator, MetaEstimatorMixin, SmoothEstimator):
         """Stack the groups' summaries, with `by` as columns (curves) or index (coefficients)."""
         check_is_fitted(self)
         names = [feature_names(self)[j] for j in self._by_columns]
-        tables = {
-            label: unwrap(model)[0].summary(*args, **kwargs)
-            for label, model in self.estimators_.items()
-        }
-        if isinstance(self._members()[0], Regressor):
-            for label, model in self.estimators_.items():
-                tables[label].index = coefficient_names(model)
-            return pd.concat(tables, names=[*names, None])
-        return pd.concat(tables, names=[*names, None]).reset_index(names).reset_index(drop=True)
+        return stacked_summaries(self.estimators_, names, *args, **kwargs)
 
     def plot(self, **options: Any) -> Any:
         """Draw the groups' curves; see `sksurv_fr.plotting.SurvivalDisplay.from_estimator`."""

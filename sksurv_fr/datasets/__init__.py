@@ -7,6 +7,7 @@ from ._load import (
     load_diabetic,
     load_freireich,
     load_gbsg,
+    load_mgus2,
 )
 from ._simulate import make_interval_censored, make_survival
 
@@ -17,6 +18,7 @@ __all__ = [
     "load_diabetic",
     "load_freireich",
     "load_gbsg",
+    "load_mgus2",
     "make_interval_censored",
     "make_survival",
 ]

@@ -5,7 +5,7 @@ from importlib import resources
 import pandas as pd
 
 from .._inputs import Array
-from ..outcome import interval_censored, right_censored
+from ..outcome import competing, interval_censored, right_censored
 
 Dataset = tuple[pd.DataFrame, Array]
 
@@ -15,6 +15,8 @@ def _load(name: str) -> Dataset:
         X = pd.read_csv(file)
     if "left" in X:
         return X, interval_censored(X.pop("left"), X.pop("right"))
+    if "cause" in X:
+        return X, competing(X.pop("time"), X.pop("cause"), censored="censored")
     entry = X.pop("entry") if "entry" in X else None
     return X, right_censored(X.pop("time"), X.pop("event"), entry=entry)
 
@@ -140,3 +142,25 @@ def load_diabetic() -> Dataset:
     (394, 4)
     """
     return _load("diabetic")
+
+
+def load_mgus2() -> Dataset:
+    """Load the months to "progression" or "death" of 1,384 patients with monoclonal gammopathy.
+
+    From the Mayo Clinic cohort of Kyle et al. (2002) (R's ``survival::mgus2``).
+
+    Returns
+    -------
+    X : DataFrame
+        ``age``, ``sex`` (text), and ``hgb`` (haemoglobin), ``creat`` (creatinine) and ``mspike``
+        (size of the monoclonal spike), which have missing values.
+    y : ndarray
+        Competing risks: progression to a plasma cell malignancy, or death before it.
+
+    Examples
+    --------
+    >>> X, y = load_mgus2()
+    >>> X.shape, int((y["cause"] == "progression").sum())
+    ((1384, 5), 115)
+    """
+    return _load("mgus2")

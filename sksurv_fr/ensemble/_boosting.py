@@ -326,6 +326,9 @@ class BoostedHazardRegressor(RegressorMixin, SmoothEstimator):
     def _law(self, rows: Array) -> PiecewiseHazard:
         return PiecewiseHazard(self.edges_, rows)
 
+    def _mesh(self) -> Array:
+        return self.edges_
+
     def _risk(self, rows: Array) -> Array:
         heights = self._law(np.vstack([np.exp(self._log_rates), rows])).before.mean(axis=1)
         return np.log(heights[1:] / heights[0])

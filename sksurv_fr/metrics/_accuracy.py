@@ -8,13 +8,18 @@ from scipy.integrate import trapezoid
 
 from .._inputs import Array
 from .._inputs.arguments import check_times
-from ..outcome._record import read_outcome
+from ..outcome._record import read_for_cause
 from ._inputs import read_predictions, read_survival, undefined
 from ._weights import statuses
 
 
 def brier_score(
-    y: Any, survival: ArrayLike, times: ArrayLike, *, sample_weight: ArrayLike | None = None
+    y: Any,
+    survival: ArrayLike,
+    times: ArrayLike,
+    *,
+    sample_weight: ArrayLike | None = None,
+    cause: Any = None,
 ) -> Array:
     """Give the mean squared error of predicted survival at each time; lower is better.
 
@@ -32,6 +37,9 @@ def brier_score(
         The times.
     sample_weight : array-like, optional
         Counts of the rows.
+    cause : number or text, optional
+        With competing risks, the cause to judge. The predictions are then its
+        cumulative incidence, not survival.
 
     Returns
     -------
@@ -44,10 +52,16 @@ def brier_score(
     >>> brier_score(from_text("1 3"), [[0.2], [0.6]], [2]).round(3)
     array([0.1])
     """
-    record, at = read_outcome(y, sample_weight), check_times(times)
+    record, at = read_for_cause(y, sample_weight, cause), check_times(times)
     predicted = read_survival(survival, record, len(at))
+    if cause is not None:
+        if len(at) > 1 and np.all(predicted[:, at.argmax()] < predicted[:, at.argmin()]):
+            raise ValueError(
+                "With `cause`, pass its cumulative incidence, but these predictions fall with time."
+            )
+        predicted = 1 - predicted
     errors = np.empty(len(at))
-    for j, status in enumerate(statuses(record, at, -predicted.sum(axis=1))):
+    for j, status in enumerate(statuses(record, at, -predicted.sum(axis=1), cause)):
         if status is None:
             errors[j] = undefined("The Brier score", f"nobody in y is followed at {at[j]:g}")
         else:
@@ -56,13 +70,18 @@ def brier_score(
 
 
 def integrated_brier_score(
-    y: Any, survival: ArrayLike, times: ArrayLike, *, sample_weight: ArrayLike | None = None
+    y: Any,
+    survival: ArrayLike,
+    times: ArrayLike,
+    *,
+    sample_weight: ArrayLike | None = None,
+    cause: Any = None,
 ) -> float:
     """Average the Brier score from the first of `times` to the last, by trapezoids.
 
     Parameters
     ----------
-    y, survival, times, sample_weight
+    y, survival, times, sample_weight, cause
         As in `brier_score`; `times` must hold two different values.
 
     Returns
@@ -79,7 +98,7 @@ def integrated_brier_score(
     if len(at) < 2 or not 0 < np.ptp(at) < np.inf:
         raise ValueError("`times` must hold two or more different finite times to integrate over.")
     order = np.argsort(at)
-    errors = brier_score(y, survival, at, sample_weight=sample_weight)
+    errors = brier_score(y, survival, at, sample_weight=sample_weight, cause=cause)
     return float(trapezoid(errors[order], at[order]) / np.ptp(at))
 
 
@@ -94,7 +113,12 @@ def _auc(risk: Array, case: Array, control: Array, weight: Array, time: float) -
 
 
 def time_dependent_auc(
-    y: Any, risk: ArrayLike, times: ArrayLike, *, sample_weight: ArrayLike | None = None
+    y: Any,
+    risk: ArrayLike,
+    times: ArrayLike,
+    *,
+    sample_weight: ArrayLike | None = None,
+    cause: Any = None,
 ) -> Array:
     """Give the chance that a row with the event by each time outranks one without it.
 
@@ -110,6 +134,9 @@ def time_dependent_auc(
         The times.
     sample_weight : array-like, optional
         Counts of the rows.
+    cause : number or text, optional
+        With competing risks, the cause to judge. A row that another cause has
+        ended is a control.
 
     Returns
     -------
@@ -122,11 +149,13 @@ def time_dependent_auc(
     >>> time_dependent_auc(from_text("1 2 3 4"), [4, 1, 2, 0], [2])
     array([0.75])
     """
-    record, at = read_outcome(y, sample_weight), check_times(times)
+    record, at = read_for_cause(y, sample_weight, cause), check_times(times)
     scores = read_predictions(risk, record, "risk", len(at) if np.ndim(risk) == 2 else 1)
     scores = np.broadcast_to(scores, (len(record), len(at)))
     areas = np.empty(len(at))
-    for j, status in enumerate(statuses(record, at, np.clip(scores, -1e300, 1e300).sum(axis=1))):
+    for j, status in enumerate(
+        statuses(record, at, np.clip(scores, -1e300, 1e300).sum(axis=1), cause)
+    ):
         if status is None:
             areas[j] = undefined("The AUC", f"nobody in y is followed at {at[j]:g}")
         else:

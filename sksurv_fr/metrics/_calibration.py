@@ -8,11 +8,12 @@ from numpy.typing import ArrayLike
 
 from .._core.clusters import read_clusters
 from .._core.curve import warn_if_degenerate
+from .._core.incidence import Incidence, incidence_limits
 from .._core.limits import normal_quantile, survival_limits
 from .._core.npmle.estimate import Estimate
 from .._inputs.arguments import check_count, check_number, check_times
 from .._numerics.sums import rows_by_code
-from ..outcome._record import read_outcome
+from ..outcome._record import read_for_cause
 from ..outcome._ties import just_after
 from ._inputs import quantile_bins, read_survival, undefined
 
@@ -26,6 +27,7 @@ def calibration_table(
     level: float = 0.95,
     sample_weight: ArrayLike | None = None,
     cluster: Any = None,
+    cause: Any = None,
 ) -> pd.DataFrame:
     """Compare predicted with observed survival at one time, in bins of the predictions.
 
@@ -45,6 +47,9 @@ def calibration_table(
         Counts of the rows.
     cluster : array-like, optional
         Labels of the rows that are not independent; makes the limits robust.
+    cause : number or text, optional
+        With competing risks, the cause to judge. Both the predicted and the
+        observed values are then its cumulative incidence.
 
     Returns
     -------
@@ -62,7 +67,7 @@ def calibration_table(
     """
     check_count("n_bins", n_bins)
     check_number("time", time)
-    record, z = read_outcome(y, sample_weight), normal_quantile(level)
+    record, z = read_for_cause(y, sample_weight, cause), normal_quantile(level)
     predicted = read_survival(survival, record, 1)[:, 0]
     at, lines, clusters = check_times(time), [], read_clusters(cluster, record)
     for _, rows in rows_by_code(quantile_bins(predicted, record.weight, n_bins)):
@@ -76,6 +81,12 @@ def calibration_table(
         if at[0] > just_after(some.times()[-1]) and np.isfinite(height[0]):
             height[0] = undefined("Observed survival in a bin", f"it is not followed to {time:g}")
         lower, upper = survival_limits(height, z * curve.standard_error(at), "log-log")
+        observed = np.exp(-height)
+        if cause is not None and not np.isnan(height[0]):
+            observed, se = Incidence.of(
+                some, cause, None if clusters is None else clusters[rows]
+            ).at(at)
+            lower, upper = incidence_limits(observed, se, z, "log-log")
         mean = np.average(predicted[rows], weights=some.weight)
-        lines.append((some.total_weight, mean, np.exp(-height[0]), lower[0], upper[0]))
+        lines.append((some.total_weight, mean, observed[0], lower[0], upper[0]))
     return pd.DataFrame(lines, columns=["n", "predicted", "observed", "lower", "upper"])

@@ -1,5 +1,6 @@
 """Concordance between risk scores and the order of events."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from .._inputs import Array
 from .._inputs.arguments import check_horizon
 from .._inputs.labels import encode_labels
 from .._numerics.sums import running_count, running_total
-from ..outcome._record import Record, read_outcome
+from ..outcome._record import Record, read_for_cause
 from ..outcome._ties import just_after, just_before
 from ._inputs import read_predictions, undefined
 from ._weights import event_weights
@@ -34,37 +35,63 @@ def _weight_below(rank: Array, weight: Array, low: Array, high: Array, bound: Ar
     return total + (mass[high] - mass[low]) / 2
 
 
-def _concordance(
-    record: Record, risk: Any, emphasis: Array, strata: Array | None, name: str
-) -> float:
-    """Pair each event, weighing `emphasis`, with the rows known to be still at risk after it."""
-    rank = np.unique(read_predictions(risk, record, "risk")[:, 0], return_inverse=True)[1]
-    events = np.flatnonzero(emphasis)
-    events = events[np.argsort(record.right[events])]
-    end, weight = record.right[events], emphasis[events] * record.weight[events]
+@dataclass(frozen=True)
+class _Pairs:
+    """Pairs of an event at a time `end` with each row of its stratum that `reaches` that time."""
 
-    def pairs(reaches: Array) -> Array:
+    rank: Array
+    end: Array
+    strata: Array | None
+
+    def count(self, events: Array, weight: Array, reaches: Array) -> Array:
+        """Weigh, for each of some events, its partners of lower rank, and all of them."""
         order = np.argsort(-reaches)
-        high = np.searchsorted(-reaches[order], -end, side="right")
+        high = np.searchsorted(-reaches[order], -self.end[events], side="right")
         low = np.zeros_like(high)
-        if strata is not None:
-            keys = np.sort(strata[order] * len(order) + np.arange(len(order)))
-            order, first = order[keys % len(order)], strata[events] * len(order)
+        if self.strata is not None:
+            keys = np.sort(self.strata[order] * len(order) + np.arange(len(order)))
+            order, first = order[keys % len(order)], self.strata[events] * len(order)
             low, high = np.searchsorted(keys, first), np.searchsorted(keys, first + high)
-        below = _weight_below(rank[order], record.weight[order], low, high, rank[events])
-        total = running_total(record.weight[order])
-        return np.array([weight @ below, weight @ (total[high] - total[low])])
+        below = _weight_below(self.rank[order], weight[order], low, high, self.rank[events])
+        total = running_total(weight[order])
+        return np.array([below, total[high] - total[low]])
 
-    # A row outlasts a time tied with its open left end, but not one tied with its exact time.
+
+def _reaches(record: Record) -> Array:
+    """A row outlasts a time tied with its open left end, but not one tied with its exact time."""
     closed = record.exact | (record.event & (record.left == 0))
-    counts = pairs(
-        np.where(closed, np.nextafter(just_before(record.left), -1), just_after(record.left))
-    )
+    return np.where(closed, np.nextafter(just_before(record.left), -1), just_after(record.left))
+
+
+def _concordance(
+    record: Record,
+    risk: Any,
+    emphasis: Array,
+    strata: Array | None,
+    cause: Any,
+    horizon: float = np.inf,
+) -> float:
+    """Pair each event with the rows known to be still at risk after it, or ended by another cause.
+
+    The first kind of pair weighs the event's `emphasis` squared; the second, the product of both.
+    """
+    rank = np.unique(read_predictions(risk, record, "risk")[:, 0], return_inverse=True)[1]
+    mine = record.event if cause is None else record.due_to(cause)
+    events = np.flatnonzero(mine & (record.left <= just_after(horizon)))
+    events = events[np.argsort(record.right[events])]
+    pairs, weight = _Pairs(rank, record.right, strata), (emphasis * record.weight)[events]
+    counts = pairs.count(events, record.weight, _reaches(record)) @ (weight * emphasis[events])
     scale = counts[1]
     if record.entry is not None:
-        counts -= pairs(just_after(record.entry))
+        counts -= pairs.count(events, record.weight, just_after(record.entry)) @ (
+            weight * emphasis[events]
+        )
+    if cause is not None:
+        rivals = record.weight * emphasis * (record.event & ~mine)
+        everyone = pairs.count(events, rivals, np.full(len(record), np.inf))
+        counts += (everyone - pairs.count(events, rivals, _reaches(record))) @ weight
     if counts[1] <= 1e-13 * scale:
-        return undefined(name, "no pair of rows has a known order")
+        return undefined("The concordance", "no pair of rows has a known order")
     return float(counts[0] / counts[1])
 
 
@@ -74,6 +101,7 @@ def concordance_index(
     *,
     strata: ArrayLike | None = None,
     sample_weight: ArrayLike | None = None,
+    cause: Any = None,
 ) -> float:
     """Give Harrell's C: how often the row with the earlier event has the higher risk.
 
@@ -90,6 +118,9 @@ def concordance_index(
         Pair rows only within each stratum.
     sample_weight : array-like, optional
         Counts of the rows.
+    cause : number or text, optional
+        With competing risks, the cause to judge. Its events are also paired with
+        the rows that another cause ended before.
 
     Returns
     -------
@@ -102,9 +133,9 @@ def concordance_index(
     >>> concordance_index(from_text("1 2 3+ 4"), [4, 1, 2, 0])
     0.8
     """
-    record = read_outcome(y, sample_weight)
+    record = read_for_cause(y, sample_weight, cause)
     codes = None if strata is None else encode_labels(strata, record, "strata")[0]
-    return _concordance(record, risk, record.event * 1.0, codes, "The concordance")
+    return _concordance(record, risk, np.ones(len(record)), codes, cause)
 
 
 def uno_concordance_index(
@@ -114,6 +145,7 @@ def uno_concordance_index(
     horizon: float | None = None,
     strata: ArrayLike | None = None,
     sample_weight: ArrayLike | None = None,
+    cause: Any = None,
 ) -> float:
     """Give Uno's C, which weighs pairs so that the result does not depend on censoring.
 
@@ -129,6 +161,9 @@ def uno_concordance_index(
         Pair rows only within each stratum.
     sample_weight : array-like, optional
         Counts of the rows.
+    cause : number or text, optional
+        With competing risks, the cause to judge. Its events are also paired with
+        the rows that another cause ended before.
 
     Returns
     -------
@@ -141,11 +176,10 @@ def uno_concordance_index(
     >>> round(uno_concordance_index(from_text("1 2+ 3 4"), [4, 3, 0, 1]), 4)
     0.5714
     """
-    record = read_outcome(y, sample_weight)
+    record = read_for_cause(y, sample_weight, cause)
     record.require_right_censored("Uno's concordance", "concordance_index")
     codes = None if strata is None else encode_labels(strata, record, "strata")[0]
-    emphasis = event_weights(record, codes) ** 2
-    emphasis *= record.left <= just_after(check_horizon(horizon))
+    emphasis = event_weights(record, codes)
     if codes is not None:  # a stratum's weights sum to one, whatever its size
-        emphasis *= np.bincount(codes, record.weight)[codes] ** 2
-    return _concordance(record, risk, emphasis, codes, "Uno's concordance")
+        emphasis *= np.bincount(codes, record.weight)[codes]
+    return _concordance(record, risk, emphasis, codes, cause, check_horizon(horizon))

@@ -20,7 +20,7 @@ from .._inputs import Array
 from .._inputs.arguments import check_choice, check_times
 from .._inputs.tables import as_frame
 from .._numerics.sums import weighted_quantiles
-from ..outcome._record import read_outcome
+from ..outcome._record import read_for_cause, read_outcome
 from ..outcome._ties import distinct_times
 from ..semiparametric import CoxRegressor
 from ._accuracy import brier_score, integrated_brier_score, time_dependent_auc
@@ -46,7 +46,7 @@ def _partial_likelihood(estimator: Any, X: Any, y: Any, weight: Any) -> float:
         raise ValueError(
             f"{type(estimator).__name__} has no partial likelihood: use the default score."
         )
-    record = read_outcome(y, weight)
+    record = estimator._read(y, weight)
     if not record.event.any():
         return undefined("The partial likelihood", "y has no event")
     return (
@@ -55,8 +55,8 @@ def _partial_likelihood(estimator: Any, X: Any, y: Any, weight: Any) -> float:
     )
 
 
-def _calibration_error(y: Any, survival: Array, time: float, weight: Any) -> float:
-    table = calibration_table(y, survival, time, n_bins=_CALIBRATION_BINS, sample_weight=weight)
+def _calibration_error(y: Any, survival: Array, time: float, **options: Any) -> float:
+    table = calibration_table(y, survival, time, n_bins=_CALIBRATION_BINS, **options)
     return float(np.average(np.abs(table["predicted"] - table["observed"]), weights=table["n"]))
 
 
@@ -71,6 +71,26 @@ def _criterion(model: Any, X: Any, y: Any, weight: Any, criterion: str, partial:
             stacklevel=3,
         )
     return value
+
+
+def _default_times(y: Any, weight: Any, cause: Any, shares: Array) -> Array:
+    """Take quantiles of the fold's own event times, so that they lie within its follow-up."""
+    record = read_for_cause(y, weight, cause)
+    counts = Counts.of(record if cause is None else record.only(cause))
+    usable = counts.events * (counts.times < counts.times[-1])
+    return (
+        distinct_times(weighted_quantiles(counts.times, usable, shares))
+        if usable.any()
+        else np.empty(0)
+    )
+
+
+def _curves(model: Any, X: Any, times: Any, cause: Any) -> Array:
+    if cause is None:
+        return model.predict_survival_function(X, times)
+    if not hasattr(model, "predict_cumulative_incidence"):
+        raise ValueError(f"{type(model).__name__} predicts no incidence: wrap it in CauseSpecific.")
+    return model.predict_cumulative_incidence(X, times, cause=cause)
 
 
 class _Bag:
@@ -102,6 +122,7 @@ class _Scorer:
     times: tuple[float, ...] | None = None
     weight_request: bool | str | None = field(default=True, hash=False)
     partial: bool = False
+    cause: Any = None
 
     def __call__(self, estimator: Any, X: Any, y: Any, sample_weight: Any = None) -> float:
         model, X = unwrap(estimator, X)
@@ -112,38 +133,40 @@ class _Scorer:
             return _criterion(model, X, y, sample_weight, self.metric[4:], self.partial)
         if self.metric == "partial_likelihood":
             return _partial_likelihood(model, X, y, sample_weight)
+        cause = getattr(model, "cause", None) if self.cause is None else self.cause
         if self.metric in _DEFAULT_SHARES:
-            return self._score_curves(model, X, y, sample_weight)
+            return self._score_curves(model, X, y, sample_weight, cause)
         strata = model._strata_of(X) if isinstance(model, SurvivalEstimator) else None
-        options = {"strata": strata, "sample_weight": sample_weight}
-        if self.metric == "concordance":
-            return concordance_index(y, model.predict(X), **options)
+        options = {"strata": strata, "sample_weight": sample_weight, "cause": cause}
         horizon = max(self.times) if self.times else None
-        return uno_concordance_index(y, model.predict(X), horizon=horizon, **options)
+        if cause is None or hasattr(model, "cause"):
+            risk = model.predict(X)
+        else:
+            times = [horizon] if horizon else _default_times(y, sample_weight, cause, _DECILES)
+            risk = _curves(model, X, times, cause).sum(axis=1)
+        if self.metric == "concordance":
+            return concordance_index(y, risk, **options)
+        return uno_concordance_index(y, risk, horizon=horizon, **options)
 
-    def _default_times(self, y: Any, weight: Any) -> Array:
-        """Take quantiles of the fold's own event times, so that they lie within its follow-up."""
-        counts = Counts.of(read_outcome(y, weight))
-        usable = counts.events * (counts.times < counts.times[-1])
-        if not usable.any():
-            return np.empty(0)
-        return distinct_times(
-            weighted_quantiles(counts.times, usable, _DEFAULT_SHARES[self.metric])
+    def _score_curves(self, model: Any, X: Any, y: Any, weight: Any, cause: Any) -> float:
+        times = (
+            np.array(self.times)
+            if self.times
+            else _default_times(y, weight, cause, _DEFAULT_SHARES[self.metric])
         )
-
-    def _score_curves(self, model: Any, X: Any, y: Any, weight: Any) -> float:
-        times = np.array(self.times) if self.times else self._default_times(y, weight)
         if not len(times):
             return undefined(f"The score {self.metric!r}", "y has no event before its last time")
-        survival = model.predict_survival_function(X, times)
+        curves, options = _curves(model, X, times, cause), {"sample_weight": weight, "cause": cause}
         if self.metric == "auc":
-            return float(time_dependent_auc(y, -survival, times, sample_weight=weight).mean())
+            return float(
+                time_dependent_auc(y, -curves if cause is None else curves, times, **options).mean()
+            )
         if self.metric == "neg_calibration":
-            pairs = zip(survival.T, times, strict=True)
-            return -float(np.mean([_calibration_error(y, *pair, weight) for pair in pairs]))
+            pairs = zip(curves.T, times, strict=True)
+            return -float(np.mean([_calibration_error(y, *pair, **options) for pair in pairs]))
         if self.metric == "neg_integrated_brier" and np.ptp(times):
-            return -integrated_brier_score(y, survival, times, sample_weight=weight)
-        return -float(brier_score(y, survival, times, sample_weight=weight).mean())
+            return -integrated_brier_score(y, curves, times, **options)
+        return -float(brier_score(y, curves, times, **options).mean())
 
     def _accept_sample_weight(self) -> bool:
         """Answer a weighted search with several scorers, which asks this of each of them."""
@@ -161,11 +184,12 @@ class _Scorer:
 
     def __repr__(self) -> str:
         settings = f", times={self.times}" * bool(self.times) + ", partial=True" * self.partial
+        settings += f", cause={self.cause!r}" * (self.cause is not None)
         return f"make_survival_scorer({self.metric!r}{settings})"
 
 
 def make_survival_scorer(
-    metric: str, times: ArrayLike | None = None, *, partial: bool = False
+    metric: str, times: ArrayLike | None = None, *, partial: bool = False, cause: Any = None
 ) -> Any:
     """Make a scorer for ``scoring=``. Each metric also has a ready one, ``<metric>_scorer``.
 
@@ -182,6 +206,9 @@ def make_survival_scorer(
     partial : bool, default=False
         Accept without a warning the AIC or BIC of a partial or profile likelihood, which compares
         only among fits of one class with the same strata.
+    cause : number or text, optional
+        With competing risks, the cause to judge. By default, that of a
+        `FineGrayRegressor`.
 
     Returns
     -------
@@ -200,11 +227,13 @@ def make_survival_scorer(
     check_choice("metric", metric, _METRICS)
     if partial and metric not in _CRITERIA:
         raise ValueError("`partial` applies only to 'neg_aic' and 'neg_bic'.")
+    if cause is not None and metric in _TIMELESS and metric != "concordance":
+        raise ValueError(f"The metric {metric!r} covers every cause, so it takes no `cause`.")
     if times is None:
-        return _Scorer(metric, partial=bool(partial))
+        return _Scorer(metric, partial=bool(partial), cause=cause)
     if metric in _TIMELESS:
         raise ValueError(f"The metric {metric!r} takes no `times`.")
-    return _Scorer(metric, tuple(check_times(times).tolist()))
+    return _Scorer(metric, tuple(check_times(times).tolist()), cause=cause)
 
 
 def ready_scorer(name: str) -> Any:

@@ -1,6 +1,7 @@
 """How much each row counts as a case (event by t) and as a control (event-free at t)."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -27,8 +28,9 @@ def event_weights(record: Record, strata: Array | None = None) -> Array:
     return ratio(sets.survival_before(counts.hazard), counts.at_risk)[sets.exit] * record.event
 
 
-def _inverse_weighted(record: Record, times: Array) -> Iterator[Status]:
+def _inverse_weighted(record: Record, times: Array, cause: Any) -> Iterator[Status]:
     jumps = record.weight * event_weights(record)
+    mine = record.due_to(cause)
     for time in just_after(times):
         case = jumps * (record.left <= time)
         control = record.weight * (record.left > time)
@@ -36,7 +38,10 @@ def _inverse_weighted(record: Record, times: Array) -> Iterator[Status]:
             control *= record.entry <= time
         survival = max(1 - case.sum(), 0.0)
         known = control.any() or survival < 1e-10
-        yield (case, ratio(control * survival, control.sum())) if known else None
+        control = ratio(control * survival, control.sum())
+        if cause is not None:  # who has had another cause is a control
+            case, control = case * mine, control + case * ~mine
+        yield (case, control) if known else None
 
 
 def _imputed(record: Record, times: Array, risk: Array) -> Iterator[Status]:
@@ -62,10 +67,10 @@ def _imputed(record: Record, times: Array, risk: Array) -> Iterator[Status]:
         yield (share * (1 - alive), share * alive) if known else None
 
 
-def statuses(record: Record, times: Array, risk: Array) -> Iterator[Status]:
+def statuses(record: Record, times: Array, risk: Array, cause: Any) -> Iterator[Status]:
     """Give case and control weights, together summing to one, at each time; None past follow-up."""
     if record.is_right_censored:
-        return _inverse_weighted(record, times)
+        return _inverse_weighted(record, times, cause)
     record.require_no_entry(
         "With intervals, the Brier score and the AUC",
         "the log-likelihood score, concordance_index or calibration_table",

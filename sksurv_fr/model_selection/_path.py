@@ -90,7 +90,7 @@ def regularization_path(
            placebo
     alpha
     1.0       0.00
-    0.1       0.93
+    0.1       0.92
     """
     whole, final, seen = _final(estimator, X, y)
     lines: dict[float, Array] = {}

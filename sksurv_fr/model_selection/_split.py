@@ -12,13 +12,13 @@ from .._inputs import Array
 from .._inputs.arguments import check_count
 from .._inputs.errors import same_length
 from .._inputs.tables import count_rows
-from ..outcome._record import read_outcome
+from ..outcome._record import read_any
 
 
 class StratifiedSurvivalKFold(BaseCrossValidator):
     """K folds, each with the same mix of exact, right-, left- and interval-censored rows and times.
 
-    Rows are sorted by kind of censoring, then by time, and dealt to the folds in turn.
+    Rows are sorted by kind of censoring, or by cause, then by time, and dealt to the folds in turn.
 
     Parameters
     ----------
@@ -53,12 +53,14 @@ class StratifiedSurvivalKFold(BaseCrossValidator):
         """Give the training and test positions of each fold. `X` may be None."""
         if groups is not None:
             warnings.warn("StratifiedSurvivalKFold ignores `groups`: use GroupKFold.", stacklevel=2)
-        record, k = read_outcome(y), self.n_splits
+        record, k = read_any(y), self.n_splits
         if X is not None:
             same_length(X=range(count_rows(X)), y=record)
         if len(record) < k:
             raise ValueError(f"There are {len(record)} rows, too few for {k} folds.")
         kind = np.select([record.exact, ~record.event, record.left == 0], [0, 3, 1], 2)
+        if record.cause is not None:
+            kind = np.unique(record.cause, return_inverse=True)[1]
         rounds = np.tile(np.arange(k), (-(-len(record) // k), 1))
         rounds[1::2] = rounds[
             1::2, ::-1

@@ -1,6 +1,7 @@
 """Build the outcome `y`: a structured array that passes through every scikit-learn splitter."""
 
 from ._builders import (
+    competing,
     current_status,
     doubly_censored,
     interval_censored,
@@ -17,6 +18,7 @@ from ._long import from_visits, split_at, start_stop
 from ._text import from_text
 
 __all__ = [
+    "competing",
     "current_status",
     "doubly_censored",
     "from_dates",

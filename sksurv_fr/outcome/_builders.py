@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._inputs import Array
 from .._inputs.arguments import check_choice, check_number
-from .._inputs.columns import as_flags, as_numbers, as_status, pack
+from .._inputs.columns import as_causes, as_flags, as_numbers, as_status, pack
 from .._inputs.dates import since_origin
 from .._inputs.errors import refuse, same_length
 from ._record import fill_open_ends, read_outcome, read_times, refuse_contradictions
@@ -55,6 +55,48 @@ def right_censored(
     times = as_numbers(time, "time", unit)
     flags = np.ones(len(times), dtype=bool) if event is None else as_flags(event, "event")
     return _checked(pack(time=times, event=flags, entry=_entry(entry, unit)), times, times)
+
+
+def competing(
+    time: ArrayLike,
+    cause: ArrayLike,
+    *,
+    censored: Any = 0,
+    entry: ArrayLike | None = None,
+    unit: str | None = None,
+) -> Array:
+    """Build an outcome in which the first of several causes ends each row.
+
+    Parameters
+    ----------
+    time, entry, unit
+        As in `right_censored`.
+    cause : array-like of numbers or text
+        What happened at that time.
+    censored : number or text, default=0
+        The value of `cause` that means nothing yet; None if every row has an event.
+
+    Returns
+    -------
+    ndarray
+        Fields ``time``, ``event`` (of any cause), ``cause`` and, if given, ``entry``.
+
+    Examples
+    --------
+    >>> competing([6, 7], ["relapse", "alive"], censored="alive").tolist()
+    [(6.0, True, 'relapse'), (7.0, False, 'alive')]
+    """
+    times, labels = as_numbers(time, "time", unit), as_causes(cause)
+    text, censored = labels.dtype.kind == "U", getattr(censored, "name", censored)
+    event = labels != (str(censored) if text else censored)
+    if censored is not None and event.all() and (text or censored != 0):
+        raise ValueError(
+            f"No row has the cause {censored!r}, which means censored. Pass as `censored` one of "
+            f"{np.unique(labels)[:10].tolist()}, or None if every row has an event."
+        )
+    return _checked(
+        pack(time=times, event=event, cause=labels, entry=_entry(entry, unit)), times, times
+    )
 
 
 def interval_censored(

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._inputs import Array
-from .._inputs.columns import as_flags, as_numbers, as_status
+from .._inputs.columns import as_causes, as_flags, as_numbers, as_status
 from .._inputs.errors import name_rows, refuse, same_length
 from .._inputs.tables import as_frame
 from .._numerics.sums import dot
@@ -29,7 +29,8 @@ _MIXED = {"time", "mixed_status"}
 class Record:
     """Checked rows: the event lies in (left, right], and the row is seen from `entry` on.
 
-    Rows of weight zero are gone; `kept` holds the original positions of the others.
+    Rows of weight zero are gone; `kept` holds the original positions of the others. With
+    competing risks, `cause` labels each event.
     """
 
     left: Array
@@ -38,6 +39,7 @@ class Record:
     weight: Array
     kept: Array | None
     n_given: int
+    cause: Array | None = None
 
     def __len__(self) -> int:
         return len(self.left)
@@ -105,7 +107,20 @@ class Record:
         """Select rows, as a record of its own."""
         entry = None if self.entry is None else self.entry[rows]
         left = self.left[rows]
-        return Record(left, self.right[rows], entry, self.weight[rows], None, len(left))
+        cause = None if self.cause is None else self.cause[rows]
+        return Record(left, self.right[rows], entry, self.weight[rows], None, len(left), cause)
+
+    def causes(self) -> list[Any]:
+        """List the causes seen, sorted. Events without a label have the cause 1."""
+        return [1] if self.cause is None else sorted(pd.unique(self.cause[self.event]).tolist())
+
+    def due_to(self, cause: Any) -> Array:
+        """Mark the events of one cause."""
+        return self.event & ((1 if self.cause is None else self.cause) == cause)
+
+    def only(self, cause: Any) -> "Record":
+        """Count the other causes as censoring."""
+        return replace(self, right=np.where(self.due_to(cause), self.right, np.inf), cause=None)
 
     def reweigh(self, weight: Array) -> "Record":
         """Give the rows new weights, leaving out those that get zero."""
@@ -200,6 +215,11 @@ def _is_boolean(column: Any) -> bool:
 def _unknown_layout(names: set[str]) -> ValueError:
     if names == _PAIRED:
         return ValueError("y holds paired lifetimes, which only BivariateKaplanMeier takes.")
+    if "cause" in names:
+        return ValueError(
+            "y holds competing risks. Pass `cause=` to a metric or to make_survival_scorer; to fit "
+            "them use AalenJohansen, CauseSpecific(estimator), FineGrayRegressor or gray_test."
+        )
     if names == _MIXED:
         return ValueError("y holds mixed censoring, which only PatileaRolin takes.")
     return ValueError(
@@ -303,6 +323,49 @@ def read_outcome(y: Any, sample_weight: Any = None, *, allow_negative: bool = Fa
     if "entry" in fields:
         entry, left = _read_entry(fields["entry"], left, right)
     return _weigh(left, right, entry, sample_weight)
+
+
+def read_causes(y: Any, sample_weight: Any = None) -> Record:
+    """Check competing risks. An ordinary outcome has one cause."""
+    fields = _fields(y)
+    if "cause" not in fields:
+        record = read_outcome(y, sample_weight)
+        record.require_right_censored(
+            "A method for competing risks", "Turnbull or PHRegressor on one cause"
+        )
+        return record
+    cause = as_causes(fields.pop("cause"))
+    if "event" not in fields and cause.dtype.kind == "U":
+        raise ValueError("y does not say which rows are censored: build it with outcome.competing.")
+    fields.setdefault("event", cause != 0)
+    record = read_outcome(
+        pd.DataFrame({name: np.asarray(column) for name, column in fields.items()}), sample_weight
+    )
+    return replace(record, cause=record.align(cause, "cause"))
+
+
+def read_for_cause(y: Any, sample_weight: Any, cause: Any) -> Record:
+    """Check an ordinary outcome or, given a cause, competing risks."""
+    if cause is None:
+        return read_outcome(y, sample_weight)
+    record = read_causes(y, sample_weight)
+    if record.cause is None or isinstance(cause, str) != (record.cause.dtype.kind == "U"):
+        check_cause(cause, record.causes())
+    elif not record.due_to(cause).any():  # a fold may lack a rare cause
+        warnings.warn(f"y has no event of cause {cause!r}, only {record.causes()}.", stacklevel=3)
+    return record
+
+
+def read_any(y: Any) -> Record:
+    """Check an outcome, with or without competing risks."""
+    return read_causes(y) if "cause" in _fields(y) else read_outcome(y)
+
+
+def check_cause(cause: Any, known: Any) -> int:
+    """Give the position of a cause among those known."""
+    if np.ndim(cause) or cause not in list(known):
+        raise ValueError(f"`cause` must be one of {np.asarray(known).tolist()}; got {cause!r}.")
+    return list(known).index(cause)
 
 
 def read_pairs(y: Any, sample_weight: Any = None) -> tuple[Record, Record]:

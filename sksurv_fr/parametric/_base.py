@@ -196,6 +196,17 @@ class ParametricModel(SmoothEstimator):
             map_smooth(mean_at, self._eta(rows), _QUADRATURE_POINTS) if len(rows) else np.empty(0)
         )
 
+    def _mesh(self) -> Array:
+        last = self.unique_times_[-1]
+        parts = (
+            np.geomspace(1e-9, 0.01, 300),
+            np.geomspace(0.01, 1, 900),
+            np.geomspace(1, 1e3, 900),
+            np.geomspace(1e3, 1e12, 100),
+        )
+        seen = np.quantile(self.unique_times_, np.linspace(0, 1, 300))  # ages crowd far from zero
+        return np.unique([*(last * np.concatenate(parts)), *seen, *self._model.family._kinks()])
+
     def _log_likelihoods(self, rows: Array, record: Record) -> Array:
         _refuse_events_at_zero(record, self._model.family)
         eta = self._eta(rows)

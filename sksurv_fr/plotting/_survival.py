@@ -14,6 +14,7 @@ from .._core.risk_sets import Counts
 from .._inputs import Array
 from .._inputs.arguments import check_choice, check_times
 from ..compose import ByGroup
+from ..ensemble import BoostedHazardRegressor
 from ..nonparametric import FlemingHarrington, KaplanMeier, LifeTable, NelsonAalen, Turnbull
 from ..outcome._record import read_outcome
 from ._series import Series, find_series
@@ -177,6 +178,8 @@ class SurvivalDisplay:
             is_hazard = isinstance(first, NelsonAalen) and not isinstance(first, FlemingHarrington)
             kind = "cumulative_hazard" if is_hazard else "survival"
         check_choice("kind", kind, ("survival", "cumulative_hazard"))
+        if limits == "pointwise" and isinstance(first._members()[0], BoostedHazardRegressor):
+            limits = None
         if limits is not None:
             check_choice("limits", limits, ("pointwise", *_BANDS))
             warn_of_fractional_weights(first)

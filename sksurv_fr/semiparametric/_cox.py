@@ -198,6 +198,9 @@ class CoxRegressor(ProportionalHazardsModel, PenalisedRegressor):
         """
         return self._fit_once(X, y, sample_weight, cluster)
 
+    def _likelihood(self, record: Record, strata: Array | None, offset: Any) -> PartialLikelihood:
+        return PartialLikelihood(record, strata, self.ties, offset)
+
     def _training(self, X: Any, y: Any, sample_weight: Any, cluster: Any) -> CoxTraining:
         check_choice("ties", self.ties, ("efron", "breslow"))
         check_count("max_iter", self.max_iter)
@@ -209,7 +212,7 @@ class CoxRegressor(ProportionalHazardsModel, PenalisedRegressor):
             codes, self._strata = encode_labels(columns, record, "strata")
         offset = self._offsets(X)
         shift = 0.0 if offset is None else record.align(offset, "X") - self._design.offset
-        data = PartialLikelihood(record, codes, self.ties, shift)
+        data = self._likelihood(record, codes, shift)
         training = CoxTraining(data, matrix, clusters, self.max_iter)
         if codes is not None and not self.alpha * self.l1_ratio:
             self._rescale_within_strata(training)
@@ -245,7 +248,7 @@ class CoxRegressor(ProportionalHazardsModel, PenalisedRegressor):
             state, covariance = CoxState(data, Z, optimum.point), optimum.covariance()
             self._baselines = state.baselines(centres)
             if robust := self.robust or clusters is not None:
-                bread, scores = covariance, state.scores()
+                bread, scores = covariance, data.scores(state)
                 covariance = sandwich(bread, scores, record, clusters)
                 if clusters is not None:
                     moves = cluster_totals(scores, record, clusters) @ bread
@@ -264,7 +267,7 @@ class CoxRegressor(ProportionalHazardsModel, PenalisedRegressor):
         self._check_record(record)
         codes = None if self._strata is None else rows[:, -1].astype(np.intp)
         Z = self._design.standardize(rows)
-        data = PartialLikelihood(record, codes, self.ties, self._design.offsets(rows))
+        data = self._likelihood(record, codes, self._design.offsets(rows))
         data.centre(Z)
         return data, Z
 

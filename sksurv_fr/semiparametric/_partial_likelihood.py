@@ -65,6 +65,19 @@ class PartialLikelihood:
             Z[block] -= centres[self.strata[block]]
         return centres
 
+    def risks(self, eta: Array) -> RiskWeights:
+        return RiskWeights(self.sets, self.at, self.record, eta)
+
+    def scores(self, state: "CoxState") -> Array:
+        """Give each row's whole influence on the gradient."""
+        return state.scores()
+
+    def influence(self, clusters: Array, own: Array, rates: Array, risk: Array) -> Influence:
+        """Give the influence on a baseline, as `Influence.of_martingale` does."""
+        return Influence.of_martingale(
+            self.sets, self.record, clusters, own, rates[:, None], risk[:, None]
+        )
+
     def evaluate(self, Z: Array, coef: Array) -> Evaluation:
         state = CoxState(self, Z, coef)
         return Evaluation(state.value, state.slopes() @ Z, state.information())
@@ -83,9 +96,9 @@ class CoxState:
     coef: Array
 
     def __post_init__(self) -> None:
-        data, record = self.data, self.data.record
+        data = self.data
         self.eta = eta = self.Z @ self.coef + data.offset
-        self.risks = RiskWeights(data.sets, data.at, record, eta)
+        self.risks = data.risks(eta)
         self.total, dying = self.risks.tally()
         self.gone = dying / self.total
         remaining = 1 - data.fraction * data.spread(self.gone)
@@ -159,9 +172,7 @@ class CoxState:
         each = spread(steps / data.deaths)[sets.exit] * data.record.event
         eta = self.eta - level[0 if data.strata is None else data.strata]
         rates, risk = spread(steps**2 / data.deaths), np.exp(np.clip(eta, -300, 300))
-        influence = Influence.of_martingale(
-            sets, data.record, clusters, each, rates[:, None], risk[:, None]
-        )
+        influence = data.influence(clusters, each, rates, risk)
         error, shared = (
             np.insert(values[data.at], baselines.bounds[:-1], 0, 0)
             for values in (np.sqrt(influence.variances()), influence.covariances(moves))

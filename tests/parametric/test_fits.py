@@ -127,7 +127,7 @@ def test_the_three_solvers_meet(model, kind):
         entry = np.random.default_rng(0).uniform(0, 1, 600)
         seen = y["time"] > entry
         X, y = X[seen], right_censored(y["time"][seen], y["event"][seen], entry=entry[seen])
-    newton = dict(vars(model.set_params(solver="newton").fit(X, y)))
+    newton = vars(model.set_params(solver="newton").fit(X, y)) | {"covariance_": model.covariance_}
     for solver in ("bhhh", "em"):
         model.set_params(solver=solver).fit(X, y)
         assert model.params_ == pytest.approx(newton["params_"], rel=1e-4)
