@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.utils import Tags
@@ -11,11 +12,13 @@ from sklearn.utils.validation import check_is_fitted
 from .._core.criteria import information_criterion
 from .._core.limits import normal_quantile
 from .._inputs import Array
-from .._inputs.arguments import check_choice, check_horizon, check_times
+from .._inputs.arguments import check_choice, check_horizon, check_number, check_times
+from .._inputs.tables import index_of
 from .._numerics.blocks import on_grid
 from ..distributions._base import hazard_at_quantile
-from .helpers import fitted_rows, refuse_times_as_x, rows_for, warn_of_fractional_weights
+from .helpers import fitted_rows, level_of, refuse_times_as_x, rows_for, warn_of_fractional_weights
 from .lazy import curves
+from .profiles import wants_profile
 from .protocol import Hooks, SmoothHooks
 from .stored import Stored
 
@@ -109,7 +112,7 @@ class SurvivalEstimator(Hooks, Stored, BaseEstimator):
         return self._mean(rows, check_horizon(horizon)) + np.zeros(len(rows))
 
     def predict_interval(
-        self, X: Any, times: ArrayLike, level: float = 0.95
+        self, X: Any, times: ArrayLike, level: float = 0.95, *, method: str = "wald"
     ) -> tuple[Array, Array]:
         """Predict pointwise confidence limits for S(t).
 
@@ -121,14 +124,83 @@ class SurvivalEstimator(Hooks, Stored, BaseEstimator):
             The times.
         level : float, default=0.95
             Confidence level.
+        method : {"wald", "profile"}, default="wald"
+            Parametric models also have profile-likelihood limits, which hold with few events.
 
         Returns
         -------
         lower, upper : ndarray of shape (n_rows, n_times)
         """
         rows, at = fitted_rows(self, X), check_times(times)
+        limits = self._profile_limits if wants_profile(self, method) else self._limits
+        return limits(rows, at, normal_quantile(level))
+
+    def predict_quantile_interval(
+        self, X: Any, q: ArrayLike, level: float = 0.95, *, method: str = "wald"
+    ) -> tuple[Array, Array]:
+        """Give limits for quantiles: where the limits of S(t) cross 1 - q (Brookmeyer-Crowley).
+
+        The Wald limits of a parametric model are instead symmetric in log time.
+
+        Parameters
+        ----------
+        X, q
+            As in `predict_quantile`.
+        level, method
+            As in `predict_interval`.
+
+        Returns
+        -------
+        lower, upper : ndarray
+            Shaped as by `predict_quantile`; infinite where a limit never crosses.
+        """
+        rows, target = fitted_rows(self, X), hazard_at_quantile(q).ravel()
+        lower, upper = self._quantile_limits(
+            rows, target, normal_quantile(level), wants_profile(self, method)
+        )
+        return (lower, upper) if np.ndim(q) else (lower[:, 0], upper[:, 0])
+
+    def restricted_mean(self, horizon: float, *, X: Any = None, level: float | None = None) -> Any:
+        """Give the mean lifetime counted up to `horizon`, with its standard error and limits.
+
+        Parameters
+        ----------
+        horizon : float
+            The time at which the area under the curve stops.
+        X : table, optional
+            Covariates, for a model that has them.
+        level : float, optional
+            Confidence level; by default the estimator's own, or 0.95.
+
+        Returns
+        -------
+        Series, or with `X` a DataFrame with one line a row
+            ``estimate``, ``se``, ``lower`` and ``upper``.
+        """
+        check_number("horizon", horizon)
+        rows, end = fitted_rows(self, X), check_horizon(horizon)
         warn_of_fractional_weights(self)
-        return self._limits(rows, at, normal_quantile(level))
+        mesh = self._mesh()
+        edges = np.unique(np.minimum([mesh.min(initial=0.0), *mesh, end], end))
+        middle, lines = (
+            (edges[1:] + edges[:-1]) / 2,
+            rows[:, None, :] if rows.shape[1] else rows[:1, None, :],
+        )
+        areas = (
+            np.exp(-on_grid(self._cumulative_hazard, row, middle)) * np.diff(edges) for row in lines
+        )
+        se = np.sqrt(
+            [self._variance_of(row, middle, area) for row, area in zip(lines, areas, strict=True)]
+        )
+        mean, margin = (
+            self._mean(rows, end) + np.zeros(len(rows)),
+            normal_quantile(level_of(self, level)) * se,
+        )
+        table = pd.DataFrame(
+            {"estimate": mean, "se": se + 0 * mean, "lower": mean - margin, "upper": mean + margin},
+            index=index_of(X),
+        )
+        return table.iloc[0].rename(None) if X is None else table
 
     def score_samples(self, X: Any, y: Any) -> Array:
         """Give the log-likelihood of each row, as averaged by `score`."""

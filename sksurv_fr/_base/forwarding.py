@@ -24,7 +24,8 @@ def forwarded(name: str) -> Any:
 def _report(name: str) -> Any:
     def method(self: Any, *args: Any, **kwargs: Any) -> Any:
         check_is_fitted(self)
-        return getattr(unwrap(self)[0], name)(*args, **kwargs)
+        estimator, X = unwrap(self, kwargs.pop("X", None))
+        return getattr(estimator, name)(*args, **kwargs, **({} if X is None else {"X": X}))
 
     method.__name__ = method.__qualname__ = name
     method.__doc__ = f"Call `{name}` of the final estimator."

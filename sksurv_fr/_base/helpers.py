@@ -100,3 +100,7 @@ def clusters_for(model: Any, cluster: Any, record: Record) -> Array | None:
 def warn_of_fractional_weights(model: Any) -> None:
     if any(member._fractional_weights for member in model._members()):
         warnings.warn(FRACTIONAL_WEIGHTS, stacklevel=3)
+
+
+def level_of(model: Any, level: float | None) -> float:
+    return getattr(model, "level", 0.95) if level is None else level

@@ -8,13 +8,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.utils import Tags
 
-from .._core.limits import normal_quantile
 from .._inputs.arguments import check_times
 from .._inputs.tables import count_rows
 from .._numerics.blocks import on_grid
 from ..outcome._record import Record
 from .estimator import SurvivalEstimator
-from .helpers import fitted_rows, warn_of_fractional_weights
+from .helpers import fitted_rows, level_of
 from .protocol import OneSampleHooks
 
 
@@ -57,13 +56,14 @@ class OneSampleEstimator(OneSampleHooks, SurvivalEstimator):
             ``time``, ``survival``, ``se``, ``lower``, ``upper``, the number ``at_risk``, and the
             ``events`` and ``censored`` rows since the previous time of the table.
         """
+        return self._summary(times, level, "wald")
+
+    def _summary(self, times: ArrayLike | None, level: float | None, method: str) -> pd.DataFrame:
         rows = fitted_rows(self, None)
-        warn_of_fractional_weights(self)
         at = self._summary_times() if times is None else check_times(times)
         height = on_grid(self._cumulative_hazard, rows, at)[0]
         error = on_grid(self._standard_error, rows, at)[0]
-        z = normal_quantile(getattr(self, "level", 0.95) if level is None else level)
-        (lower,), (upper,) = self._limits(rows, at, z)
+        (lower,), (upper,) = self.predict_interval(None, at, level_of(self, level), method=method)
         survival = np.exp(-height)
         se = survival * np.where(survival == 0, 0.0, error)
         columns = {"time": at, "survival": survival, "se": se, "lower": lower, "upper": upper}

@@ -14,7 +14,7 @@ from .._core.curve import Curve
 from .._core.design import Design
 from .._core.fingerprint import Fingerprint
 from .._core.incidence import Incidence
-from .._core.limits import survival_limits
+from .._core.limits import NoErrors, crossings, survival_limits
 from .._core.risk_sets import Counts
 from .._core.smoothing import Knots
 from .._inputs import Array
@@ -83,6 +83,24 @@ class Hooks:
         height = on_grid(self._cumulative_hazard, rows, times)
         return survival_limits(height, margin, self._transform())
 
+    def _profile_limits(self, rows: Array, times: Array, z: float) -> tuple[Array, Array]:
+        raise ValueError(
+            f"{type(self).__name__} has no profile limits for its curves: use method='wald'."
+        )
+
+    def _quantile_limits(
+        self, rows: Array, target: Array, z: float, profile: bool
+    ) -> tuple[Array, Array]:
+        """Give the times at which the limits for survival reach some cumulative hazards."""
+        limits = self._profile_limits if profile else self._limits
+        return crossings(
+            lambda block, mesh: limits(rows[block], mesh, z), len(rows), self._mesh(), target
+        )
+
+    def _variance_of(self, rows: Array, times: Array, weights: Array) -> float:
+        """Give the variance of a weighted sum of the cumulative hazards of rows by times."""
+        raise NoErrors(f"{type(self).__name__} has no errors for sums over its curve.")
+
     def _members(self) -> list[Any]:
         """List the fitted estimators that this one consists of."""
         return [self]
@@ -114,6 +132,8 @@ class Hooks:
     n_parameters_: float
     _sample_size: float
     _fingerprint: Fingerprint
+    _n_events = np.inf  # of a model that has profile limits; `keep_rows` sets it, and these rows
+    _kept: tuple[Array, Record] | None = None
     _trouble = ""  # why the fit did not converge
 
     def _likelihood_kind(self) -> str | None:

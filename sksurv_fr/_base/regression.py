@@ -13,7 +13,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
 from .._core.design import Design
-from .._core.limits import wald_table
+from .._core.limits import normal_quantile, ratio_columns, wald_table
 from .._inputs import Array
 from .._inputs.arguments import check_number
 from .._inputs.encoding import Encoding
@@ -29,9 +29,10 @@ from .._inputs.tables import (
 from .._numerics.blocks import on_grid
 from .._numerics.inference import chi_square
 from .._numerics.newton import Optimum
+from .._numerics.profile import linear
 from ..outcome._record import Record
 from .estimator import SurvivalEstimator
-from .helpers import warn_of_fractional_weights
+from .profiles import Profile, wants_profile
 from .protocol import RegressionHooks
 
 
@@ -212,13 +213,16 @@ class Regressor(RegressionHooks, RegressorMixin, SurvivalEstimator):
     def _risk(self, rows: Array) -> Array:
         return on_grid(lambda X, _: self._linear(X)[:, None], rows, np.zeros(1))[:, 0]
 
-    def summary(self, *, level: float = 0.95) -> pd.DataFrame:
+    def summary(self, *, level: float = 0.95, method: str = "wald") -> pd.DataFrame:
         """Tabulate the coefficients.
 
         Parameters
         ----------
         level : float, default=0.95
             Confidence level.
+        method : {"wald", "profile"}, default="wald"
+            The profile likelihood's limits hold with few events or separation, and are infinite
+            where the data set none. They change ``lower`` and ``upper`` alone.
 
         Returns
         -------
@@ -228,12 +232,17 @@ class Regressor(RegressionHooks, RegressorMixin, SurvivalEstimator):
             ``alpha > 0`` the errors, tests and limits are left missing.
         """
         check_is_fitted(self)
-        warn_of_fractional_weights(self)
+        profile = wants_profile(self, method)
         se = 0 * self.coef_ if self.alpha else np.sqrt(np.abs(np.diag(self.covariance_)))
         table = wald_table(self.coef_, se, self._encoding.names, level)
-        if self._ratio_name is not None:
-            with np.errstate(over="ignore"):
-                table[self._ratio_name] = np.exp(self.coef_)
-                for limit in ("lower", "upper"):
-                    table[f"{self._ratio_name}_{limit}"] = np.exp(table[limit].to_numpy())
-        return table
+        if profile:
+            table[["lower", "upper"]] = self._coefficient_profiles(normal_quantile(level))
+        return ratio_columns(table, self._ratio_name)
+
+    def _coefficient_profiles(self, z: float) -> Array:
+        profile, limits = Profile(self), np.full((len(self.coef_), 2), np.nan)
+        moves = self._design.coefficients(np.eye(len(profile.point), self._design.width))
+        for j in self._design.used:
+            size = np.linalg.norm(moves[:, j])
+            limits[j] = [size * profile.limit(linear(moves[:, j] / size), side) for side in (-z, z)]
+        return limits

@@ -2,11 +2,12 @@
 
 import warnings
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from .._inputs import Array
-from .._numerics.sums import ratio, running_total
+from .._numerics.sums import dot, from_here_on, ratio, running_total, sum_by
 from ..outcome._record import Record
 from ..outcome._ties import just_after
 
@@ -24,7 +25,8 @@ class Curve:
     """Drop j lies between start[j] and end[j], and lifts the cumulative hazard to height[j + 1].
 
     `height[0]` is zero, `error` is the standard error of `height`, and `inside` says what the
-    survival function does during a drop that has some width.
+    survival function does during a drop that has some width. The steps in `height` are
+    uncorrelated, unless they come with their `information`.
     """
 
     start: Array
@@ -32,6 +34,7 @@ class Curve:
     height: Array
     error: Array
     inside: str = "linear"
+    information: Any = None
 
     @classmethod
     def of_steps(cls, times: Array, increments: Array, variances: Array) -> "Curve":
@@ -86,6 +89,38 @@ class Curve:
             mixed = before * self.error[drop] + after * self.error[drop + 1]
             error[begun] = np.where(np.isnan(progress), np.nan, ratio(mixed, before + after))
         return error
+
+    def position(self, times: Array) -> tuple[Array, Array]:
+        """Count the drops completed by each time, and give the next one's weight in its height."""
+        done, begun = self.locate(times)
+        share = np.zeros(times.shape)
+        if begun.any():
+            progress, fall = self.progress(times[begun], done[begun]), self._fall(done[begun])
+            share[begun] = ratio(progress * (1 - fall), 1 - progress * fall)
+        return done, share
+
+    def loadings(self, times: Array, weights: Array) -> Array:
+        """Give each drop's weight in a weighted sum of the cumulative hazards at some times."""
+        (done, share), n = self.position(times), len(self.end) + 2
+        on_heights = sum_by(done, n, weights * (1 - share)) + sum_by(done + 1, n, weights * share)
+        return from_here_on(on_heights)[1:-1]
+
+    def _n_finite(self) -> int:
+        return int(np.isfinite(self.height[1:]).sum())
+
+    def covariances(self, loadings: Array) -> Array:
+        """Give the covariance of each drop with a weighted sum of the drops."""
+        n, shared = self._n_finite(), np.zeros(len(loadings))
+        if self.information is None:
+            shared[:n] = loadings[:n] * np.diff(self.error[: n + 1] ** 2)
+        elif n:
+            shared[:n] = self.information.solve(np.pad(loadings[:n], (0, self.information.n - n)))[
+                :n
+            ]
+        return shared
+
+    def variance_of(self, loadings: Array) -> float:
+        return max(dot(loadings, self.covariances(loadings)), 0.0)
 
     def time_at(self, target: Array) -> Array:
         """Give the first time at which the cumulative hazard reaches each target."""

@@ -1,11 +1,15 @@
 """Confidence limits for a survival probability or a coefficient."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from .._inputs import Array
 from .._inputs.arguments import check_level
+from .._numerics.blocks import row_blocks
+from .curve import REACHED
 
 TRANSFORMS = ("log-log", "linear", "log", "logit", "arcsine")
 
@@ -45,3 +49,30 @@ def wald_table(coef: Array, se: Array, names: list[str], level: float) -> pd.Dat
     z, margin = coef / se, normal_quantile(level) * se
     columns = {"coef": coef, "se": se, "z": z, "p": 2 * special.ndtr(-np.abs(z))}
     return pd.DataFrame(columns | {"lower": coef - margin, "upper": coef + margin}, index=names)
+
+
+class NoErrors(ValueError):
+    """A model has no standard error for what was asked."""
+
+
+def crossings(
+    limits: Callable[[slice, Array], tuple[Array, Array]], n_rows: int, times: Array, target: Array
+) -> tuple[Array, Array]:
+    """Find where the two limits of blocks of rows first reach each cumulative hazard."""
+    found, wanted = np.empty((2, n_rows, len(target))), np.exp(-target * REACHED)
+    for block in row_blocks(n_rows, len(times) * max(len(target), 1)):
+        for side, limit in zip(found, limits(block, times), strict=True):
+            passed = np.sum(np.minimum.accumulate(limit, axis=1)[:, :, None] > wanted, axis=1)
+            side[block] = np.append(times, np.inf)[passed]
+    return found[0], found[1]
+
+
+def ratio_columns(table: pd.DataFrame, name: str | None) -> pd.DataFrame:
+    """Add exp(coef) and its limits to a `wald_table`."""
+    if name is None:
+        return table
+    with np.errstate(over="ignore"):
+        ratios = np.exp(table[["coef", "lower", "upper"]].to_numpy())
+    return table.assign(
+        **dict(zip([name, f"{name}_lower", f"{name}_upper"], ratios.T, strict=True))
+    )

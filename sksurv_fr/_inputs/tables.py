@@ -222,3 +222,7 @@ def some_columns(X: Any, positions: list[int]) -> pd.DataFrame:
     return (
         as_frame(X.tocsc()[:, positions]) if sparse.issparse(X) else as_frame(X).iloc[:, positions]
     )
+
+
+def index_of(X: Any) -> Any:
+    return X.index if isinstance(X, pd.DataFrame) else None

@@ -39,3 +39,7 @@ def monte_carlo_pvalue(draws: Array, inverse: Array, statistic: float) -> float:
     """Give the share of draws, counting the data as one, whose quadratic form is as large."""
     forms = np.sum(draws @ inverse * draws, axis=1)
     return float((1 + np.sum(forms >= statistic * (1 - 1e-9))) / (1 + len(draws)))
+
+
+def quadratic_form(estimate: Array, covariance: Array) -> float:
+    return float(estimate @ generalized_inverse(covariance)[0] @ estimate)

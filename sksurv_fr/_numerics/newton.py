@@ -32,6 +32,13 @@ class Evaluation(NamedTuple):
     gradient: Array
     information: Array
 
+    def plus(self, other: "Evaluation") -> "Evaluation":
+        return Evaluation(
+            self.value + other.value,
+            self.gradient + other.gradient,
+            self.information + other.information,
+        )
+
     @property
     def finite(self) -> bool:
         return all(np.isfinite(part).all() for part in self)

@@ -9,25 +9,31 @@ from . import Array
 
 @dataclass(frozen=True)
 class Penalty:
-    """sum(lasso * |b|) + sum(ridge * b**2) / 2, on the solver's own coordinates."""
+    """sum(lasso * |b|) + sum(ridge * b**2) / 2, on the solver's own coordinates.
+
+    `held` marks the coordinates that are known, along which the objective must be level.
+    """
 
     lasso: Array
     ridge: Array
+    held: Array | None = None
 
     @classmethod
     def none(cls, n: int) -> "Penalty":
         return cls(np.zeros(n), np.zeros(n))
 
-    def extend(self, n_unpenalised: int) -> "Penalty":
-        zeros = np.zeros(n_unpenalised)
-        return Penalty(np.append(self.lasso, zeros), np.append(self.ridge, zeros))
+    def extend(self, held: Array) -> "Penalty":
+        """Add coordinates without a penalty."""
+        zeros, marks = np.zeros(len(held)), np.append(np.zeros(len(self.lasso), dtype=bool), held)
+        return Penalty(np.append(self.lasso, zeros), np.append(self.ridge, zeros), marks)
 
     def __call__(self, point: Array) -> float:
         return float(self.lasso @ np.abs(point) + self.ridge @ point**2 / 2)
 
     def active(self, point: Array) -> Array:
-        """Mark the coordinates that the lasso does not hold at zero."""
-        return (point != 0) | (self.lasso == 0)
+        """Mark the coordinates that are neither known nor held at zero by the lasso."""
+        free = (point != 0) | (self.lasso == 0)
+        return free if self.held is None else free & ~self.held
 
 
 def lasso_step(curvature: Array, gradient: Array, point: Array, lasso: Array) -> Array:

@@ -66,3 +66,14 @@ def rows_by_code(codes: Array) -> list[tuple[int, Array]]:
     order = np.argsort(codes, kind="stable")
     parts = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
     return [(int(codes[part[0]]), part) for part in parts if len(part)]
+
+
+def weight_from(starts: Array, times: Array, weights: Array) -> Array:
+    """Sum, for each sorted start, the weights (first axis) of the times that have reached it."""
+    reached = np.searchsorted(starts, times, side="right")
+    totals = sum_by(
+        reached,
+        len(starts) + 1,
+        *((weights,) if weights.ndim == 1 else (np.ones(len(times)), weights)),
+    )
+    return from_here_on(totals)[1:]

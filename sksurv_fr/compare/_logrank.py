@@ -1,5 +1,6 @@
 """The log-rank test and its weighted relatives, for right-censored data."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import combinations
 from typing import Any
@@ -14,9 +15,10 @@ from .._inputs import Array
 from .._inputs.arguments import check_choice, check_number
 from .._inputs.columns import as_numbers
 from .._numerics.blocks import weighted_gram
-from .._numerics.inference import chi_square
+from .._numerics.inference import chi_square, quadratic_form
 from .._numerics.sums import ratio
 from ._groups import Groups
+from ._permutation import relabelled_pvalue
 from ._results import LogRankResult
 
 _WEIGHTS = ("logrank", "gehan", "tarone-ware", "peto-prentice", "fleming-harrington")
@@ -126,6 +128,10 @@ def logrank_test(
     sample_weight: ArrayLike | None = None,
     cluster: Any = None,
     trend: bool | ArrayLike = False,
+    n_permutations: int | None = None,
+    random_state: Any = 0,
+    n_jobs: int | None = None,
+    verbose: int = 0,
 ) -> LogRankResult:
     """Test whether two or more groups share one survival curve.
 
@@ -150,6 +156,11 @@ def logrank_test(
         Labels of the rows that are not independent; makes the test robust.
     trend : bool or array-like of shape (n_groups,), default=False
         Test for a trend over the groups in sorted order, equally spaced or with these scores.
+    n_permutations : int, optional
+        Take the p-value from this many permutations of the groups, each with its own variance. It
+        keeps its level in small samples.
+    random_state, n_jobs, verbose
+        Seed, parallel jobs and progress messages of the permutations.
 
     Returns
     -------
@@ -169,18 +180,39 @@ def logrank_test(
     data = Groups.read(y, groups, strata, sample_weight, cluster)
     _check(data, weights, rho, gamma, variance)
     result = _logrank(data, weights, rho, gamma, variance)
-    if np.ndim(trend) == 0 and not trend:
+    contrast = np.eye(data.k)
+    if np.ndim(trend) or trend:
+        doses = np.arange(data.k) if np.ndim(trend) == 0 else as_numbers(trend, "trend")
+        if len(doses) != data.k or not 0 < np.ptp(doses) < np.inf:
+            raise ValueError(
+                f"`trend` needs one score for each of the {data.k} groups, not all equal."
+            )
+        contrast = (doses - doses.mean())[None, :]
+        statistic, pvalue, df = chi_square(
+            contrast @ result.score, contrast @ result.covariance @ contrast.T
+        )
+        result = replace(
+            result, method=f"{result.method} for trend", statistic=statistic, pvalue=pvalue, df=df
+        )
+    if n_permutations is None:
         return result
-    doses = np.arange(data.k) if np.ndim(trend) == 0 else as_numbers(trend, "trend")
-    if len(doses) != data.k or not 0 < np.ptp(doses) < np.inf:
-        raise ValueError(f"`trend` needs one score for each of the {data.k} groups, not all equal.")
-    contrast = (doses - doses.mean())[None, :]
-    statistic, pvalue, df = chi_square(
-        contrast @ result.score, contrast @ result.covariance @ contrast.T
-    )
-    return replace(
-        result, method=f"{result.method} for trend", statistic=statistic, pvalue=pvalue, df=df
-    )
+
+    def statistic_of(singles: Groups) -> Callable[[Array], float]:
+        sets = RiskSets.of(singles.record, singles.strata)
+        n, d, _ = sets.tally(singles.record.event, singles.record.weight)
+        weight = _time_weights(sets, n, d, 1.0, weights, rho, gamma)
+
+        def statistic(codes: Array) -> float:
+            counts = sets.tally_groups(singles.record, codes, singles.k)
+            score, covariance = rank_statistic(*counts, weight)
+            if variance == "counting-process":
+                covariance = _quadratic_variation(*counts, weight)
+            return quadratic_form(contrast @ score, contrast @ covariance @ contrast.T)
+
+        return statistic
+
+    pvalue = relabelled_pvalue(data, statistic_of, n_permutations, random_state, n_jobs, verbose)
+    return replace(result, method=f"{result.method}, by permutation", pvalue=pvalue)
 
 
 def _adjust(pvalues: Array, correction: str) -> Array:

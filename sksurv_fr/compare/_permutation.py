@@ -1,5 +1,6 @@
 """Inference for a score a row, by permuting the group labels within strata."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -87,3 +88,29 @@ def permutation_pvalue(
     observed = groups.total(centered)
     draws = replicate(draw, n_permutations, random_state, n_jobs, verbose)
     return monte_carlo_pvalue(draws, inverse, observed @ inverse @ observed)
+
+
+def relabelled_pvalue(
+    groups: Groups,
+    statistic_of: Callable[[Groups], Callable[[Array], float]],
+    n_permutations: int,
+    random_state: Any,
+    n_jobs: int | None,
+    verbose: int,
+) -> float:
+    """Permute a statistic that is computed afresh, with its variance, for each labelling.
+
+    `statistic_of` takes single subjects, and gives the statistic as a function of their codes.
+    """
+    check_count("n_permutations", n_permutations)
+    subjects = Subjects.of(groups)
+    singles = groups.take(subjects.rows)
+    statistic = statistic_of(
+        replace(singles, record=singles.record.reweigh(np.ones(len(subjects.rows))))
+    )
+
+    def draw(generator: np.random.Generator) -> Array:
+        return np.array(statistic(subjects.shuffled(generator).codes))
+
+    draws = replicate(draw, n_permutations, random_state, n_jobs, verbose)
+    return float((1 + np.sum(draws >= statistic(subjects.codes) * (1 - 1e-9))) / (1 + len(draws)))

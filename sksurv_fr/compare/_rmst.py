@@ -1,5 +1,7 @@
 """Comparison of restricted mean survival times."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,13 +11,30 @@ from numpy.typing import ArrayLike
 from .._core.curve import warn_if_degenerate
 from .._core.limits import normal_quantile, wald_table
 from .._core.product_limit import hazard_influence, product_limit, restricted_mean
-from .._core.risk_sets import Counts
+from .._core.risk_sets import Counts, RiskSets
+from .._inputs import Array
 from .._inputs.arguments import check_horizon, check_number
-from .._numerics.inference import chi_square
-from .._numerics.sums import rows_by_code
+from .._numerics.inference import chi_square, quadratic_form
+from .._numerics.sums import from_here_on, ratio, rows_by_code
 from ..outcome._ties import just_after
 from ._groups import Groups
+from ._permutation import relabelled_pvalue
 from ._results import ContrastResult
+
+
+def _studentised(horizon: float, groups: Groups) -> Callable[[Array], float]:
+    """Give the statistic for any codes; a curve whose follow-up then ends early stays flat."""
+    sets, against_first = RiskSets.of(groups.record), np.eye(groups.k)[1:] - np.eye(groups.k)[0]
+    width = np.diff(np.minimum(sets.times, horizon), append=horizon)[:, None]
+
+    def statistic(codes: Array) -> float:
+        at_risk, events = sets.tally_groups(groups.record, codes, groups.k)
+        hazard = ratio(events, at_risk)
+        after = from_here_on(np.cumprod(1 - hazard, axis=0) * width)
+        variance = np.sum(after**2 * ratio(hazard, at_risk - events), axis=0)
+        return quadratic_form(against_first @ after[0], against_first * variance @ against_first.T)
+
+    return statistic
 
 
 def rmst_test(
@@ -26,6 +45,10 @@ def rmst_test(
     level: float = 0.95,
     sample_weight: ArrayLike | None = None,
     cluster: Any = None,
+    n_permutations: int | None = None,
+    random_state: Any = 0,
+    n_jobs: int | None = None,
+    verbose: int = 0,
 ) -> ContrastResult:
     """Compare the mean lifetimes of groups, counted up to a horizon.
 
@@ -43,6 +66,11 @@ def rmst_test(
         Counts of the rows.
     cluster : array-like, optional
         Labels of the rows that are not independent; makes the test robust.
+    n_permutations : int, optional
+        Take the p-value from this many permutations of the groups, each with its own variance. It
+        keeps its level in small samples.
+    random_state, n_jobs, verbose
+        Seed, parallel jobs and progress messages of the permutations.
 
     Returns
     -------
@@ -96,5 +124,11 @@ def rmst_test(
         | {"pvalue": gap["p"], "ratio": np.exp(log["coef"]), "ratio_lower": np.exp(log["lower"])}
         | {"ratio_upper": np.exp(log["upper"]), "ratio_pvalue": log["p"]}
     )
-    test = chi_square(mean[1:] - mean[0], covariance)
-    return ContrastResult(f"Restricted means up to {horizon:g}", *test, table, contrasts)
+    statistic, pvalue, df = chi_square(mean[1:] - mean[0], covariance)
+    method = f"Restricted means up to {horizon:g}"
+    if n_permutations is not None:
+        pvalue = relabelled_pvalue(
+            data, partial(_studentised, horizon), n_permutations, random_state, n_jobs, verbose
+        )
+        method += ", by permutation"
+    return ContrastResult(method, statistic, pvalue, df, table, contrasts)

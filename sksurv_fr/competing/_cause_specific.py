@@ -161,6 +161,9 @@ class CauseSpecific(PredictsIncidence, RoutesToEstimator, MetaEstimatorMixin, Su
     def _standard_error(self, rows: Array, times: Array) -> Array:
         return np.hypot.reduce(self._each("_standard_error", rows, times))
 
+    def _variance_of(self, rows: Array, times: Array, weights: Array) -> float:
+        return sum(final._variance_of(own, times, weights) for final, own in self._parts(rows))
+
     def _time_at(self, rows: Array, target: Array) -> Array:
         wanted = np.broadcast_to(target * REACHED, (len(rows), target.shape[1]))
         time = time_reaching(partial(self._cumulative_hazard, rows), wanted)

@@ -189,11 +189,29 @@ class ByGroup(RoutesToEstimator, MetaEstimatorMixin, SmoothEstimator):
             )
         return values
 
-    def _limits(self, rows: Array, times: Array, z: float) -> tuple[Array, Array]:
-        lower, upper = np.empty((2, len(rows), len(times)))
+    def _delegate_limits(
+        self, hook: str, rows: Array, at: Array, *more: Any
+    ) -> tuple[Array, Array]:
+        lower, upper = np.empty((2, len(rows), len(at)))
         for final, some, own in self._groups(rows):
-            lower[some], upper[some] = final._limits(own, times, z)
+            lower[some], upper[some] = getattr(final, hook)(own, at, *more)
         return lower, upper
+
+    def _limits(self, rows: Array, times: Array, z: float) -> tuple[Array, Array]:
+        return self._delegate_limits("_limits", rows, times, z)
+
+    def _profile_limits(self, rows: Array, times: Array, z: float) -> tuple[Array, Array]:
+        return self._delegate_limits("_profile_limits", rows, times, z)
+
+    def _quantile_limits(
+        self, rows: Array, target: Array, z: float, profile: bool
+    ) -> tuple[Array, Array]:
+        return self._delegate_limits("_quantile_limits", rows, target, z, profile)
+
+    def _variance_of(self, rows: Array, times: Array, weights: Array) -> float:
+        return sum(
+            final._variance_of(own, times, weights[some]) for final, some, own in self._groups(rows)
+        )
 
     def _time_at(self, rows: Array, target: Array) -> Array:
         return self._delegate("_time_at", rows, target)

@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -44,6 +44,11 @@ class Parameter:
         if self.domain == "positive":
             return np.log(value)
         return np.log(value) - np.log1p(-value) if self.domain == "probability" else value
+
+    @np.errstate(all="ignore")
+    def _check(self, value: float) -> None:
+        if not np.isfinite(self._free(value)):
+            raise ValueError(f"`{self.name}` is outside its domain ({self.domain}): {value}.")
 
     def _bound(self, free: Number) -> Number:
         if self.domain == "positive":
@@ -137,7 +142,15 @@ class Distribution:
         """Give the free parameters of a multiple of the hazard; None if it leaves the family."""
         return None
 
-    def _adapt(self, quantiles: Callable[[Any], Any]) -> "Distribution":
+    def _anchor(self) -> float | None:
+        """Give the log time that the family is tied to, if no parameter can scale its time."""
+        return None
+
+    def _margins(self, *values: Number) -> list[Number]:
+        """Give what must stay positive for the hazard to, if the domains do not ensure it."""
+        return []
+
+    def _adapt(self, quantiles: Callable[..., Any]) -> "Distribution":
         """Settle what depends on the data, given the quantile function of the event times."""
         return self
 
@@ -154,11 +167,9 @@ class Distribution:
         signature = inspect.Signature([inspect.Parameter(p.name, kind) for p in self.parameters])
         values = tuple(np.float64(value) for value in signature.bind(*args, **named).args)
         for parameter, value in zip(self.parameters, values, strict=True):
-            with np.errstate(all="ignore"):
-                if not np.isfinite(parameter._free(value)):
-                    raise ValueError(
-                        f"`{parameter.name}` is outside its domain ({parameter.domain}): {value}."
-                    )
+            parameter._check(value)
+        if not all(np.all(margin > 0) for margin in self._margins(*values)):
+            raise ValueError("With these parameters the hazard would be negative.")
         return values
 
     def cumulative_hazard(self, t: ArrayLike, *args: float, **named: float) -> NDArray[Any]:
@@ -209,6 +220,30 @@ class Distribution:
             kinks=self._kinks(),
         )
         return float(result[0])
+
+
+class WithSettings(Distribution):
+    """A family whose settings a search can vary, as ``distribution__df``."""
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """Give the settings by name."""
+        settings = {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
+        for name, value in list(settings.items()):
+            if deep and isinstance(value, WithSettings):
+                settings |= {f"{name}__{key}": inner for key, inner in value.get_params().items()}
+        return settings
+
+    def set_params(self, **settings: Any) -> Self:
+        """Change some settings."""
+        for key, value in sorted(settings.items()):
+            if key not in self.get_params():
+                raise ValueError(f"{type(self).__name__} has no setting {key!r}.")
+            name, _, inner = key.partition("__")
+            if inner:
+                getattr(self, name).set_params(**{inner: value})
+            else:
+                setattr(self, name, value)
+        return self
 
 
 def hazard_at_quantile(q: ArrayLike) -> NDArray[Any]:

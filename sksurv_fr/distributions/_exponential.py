@@ -76,7 +76,7 @@ class PiecewiseExponential(Distribution):
             raise ValueError("Give `cuts`, or use the `distribution_` of a fitted estimator.")
         return self.cuts
 
-    def _adapt(self, quantiles: Callable[[Any], Any]) -> Distribution:
+    def _adapt(self, quantiles: Callable[..., Any]) -> Distribution:
         if self.cuts is not None:
             return self
         # The last piece must keep an event, or its rate would be zero.
@@ -106,7 +106,7 @@ class PiecewiseExponential(Distribution):
         return [log_rate + log_factor for log_rate in free]
 
 
-def _mixture_cumulative_hazard(share: Number, first: Number, second: Number) -> Number:
+def mixture_cumulative_hazard(share: Number, first: Number, second: Number) -> Number:
     """Mix two cumulative hazards, through whichever of F and S is the smaller."""
     failure = -share * np.expm1(-first) - (1 - share) * np.expm1(-second)
     log_survival = log_add(np.log(share) - first, np.log1p(-share) - second)
@@ -135,7 +135,7 @@ class ExponentialMixture(Distribution):
         return log_add(first - total + np.log(rate1), second - total + np.log(rate2))
 
     def _cumulative_hazard(self, t: Number, share: Number, rate1: Number, rate2: Number) -> Number:
-        return _mixture_cumulative_hazard(share, rate1 * t, rate2 * t)
+        return mixture_cumulative_hazard(share, rate1 * t, rate2 * t)
 
     def _nested(self) -> list[Nested]:
         return [
@@ -172,7 +172,7 @@ class MoverStayer(Distribution):
         return self._log_density(t, stayers, rate) + self._cumulative_hazard(t, stayers, rate)
 
     def _cumulative_hazard(self, t: Number, stayers: Number, rate: Number) -> Number:
-        return _mixture_cumulative_hazard(stayers, 0.0, rate * t)
+        return mixture_cumulative_hazard(stayers, 0.0, rate * t)
 
     def _nested(self) -> list[Nested]:
         return [

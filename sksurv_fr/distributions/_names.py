@@ -6,6 +6,7 @@ from ._exponential import Exponential, ExponentialMixture, MoverStayer, Piecewis
 from ._gamma import Gamma, GeneralizedGamma
 from ._inverse_gaussian import InverseGaussian
 from ._location_scale import LogLogistic, LogNormal, Weibull
+from ._spline import Spline
 from ._weibull_extensions import ExponentiatedWeibull, GeneralizedWeibull
 
 _FAMILIES: dict[str, type[Distribution]] = {
@@ -31,6 +32,8 @@ NAMES = tuple(_FAMILIES)
 def resolve(distribution: str | Distribution) -> Distribution:
     if isinstance(distribution, Distribution):
         return distribution
+    if isinstance(distribution, str) and distribution == "spline":  # not in NAMES: it has settings
+        return Spline()
     if distribution not in NAMES:
         raise ValueError(
             f"`distribution` must be a Distribution instance or one of {', '.join(NAMES)}; "

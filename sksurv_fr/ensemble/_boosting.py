@@ -13,6 +13,7 @@ from sklearn.utils import Tags, check_random_state
 from .._base.estimator import SmoothEstimator
 from .._base.helpers import forgetting
 from .._core.likelihood import row_log_likelihoods
+from .._core.limits import NoErrors
 from .._core.pieces import overlap, piece_rates, tally_rows
 from .._core.risk_sets import Counts
 from .._core.smoothing import Knots, PiecewiseHazard
@@ -355,7 +356,7 @@ class BoostedHazardRegressor(RegressorMixin, SmoothEstimator):
         )
 
     def _standard_error(self, rows: Array, times: Array) -> Array:
-        raise ValueError(
+        raise NoErrors(
             "BoostedHazardRegressor has no standard errors, so no limits. Refit it on resampled "
             "subjects, or use CoxRegressor or PHRegressor."
         )

@@ -1,15 +1,18 @@
 """Concordance between risk scores and the order of events."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.clusters import FRACTIONAL_WEIGHTS, read_clusters
+from .._core.influence import sandwich
 from .._inputs import Array
 from .._inputs.arguments import check_horizon
 from .._inputs.labels import encode_labels
-from .._numerics.sums import running_count, running_total
+from .._numerics.sums import dot, running_count, running_total
 from ..outcome._record import Record, read_for_cause
 from ..outcome._ties import just_after, just_before
 from ._inputs import read_predictions, undefined
@@ -95,6 +98,31 @@ def _concordance(
     return float(counts[0] / counts[1])
 
 
+def _standard_error(
+    record: Record, risk: Any, strata: Array | None, cause: Any, value: float, cluster: Any
+) -> float:
+    """Give the infinitesimal jackknife, from each row's pairs as the event and as the partner."""
+    rank = np.unique(read_predictions(risk, record, "risk")[:, 0], return_inverse=True)[1]
+    mine, everyone = record.event if cause is None else record.due_to(cause), np.arange(len(record))
+    reaches = np.where(record.event & ~mine, np.inf, _reaches(record))
+
+    def both_roles(reach: Array) -> Array:
+        as_event = _Pairs(rank, record.right, strata).count(everyone, record.weight, reach) * mine
+        return as_event + _Pairs(rank.max() - rank, -reach, strata).count(
+            everyone, record.weight * mine, -record.right
+        )
+
+    counts = both_roles(reaches) - (
+        0 if record.entry is None else both_roles(just_after(record.entry))
+    )
+    influence = 2 * (counts[0] - value * counts[1]) / dot(record.weight, counts[1])
+    return float(
+        np.sqrt(
+            sandwich(np.eye(1), influence[:, None], record, read_clusters(cluster, record)).item()
+        )
+    )
+
+
 def concordance_index(
     y: Any,
     risk: ArrayLike,
@@ -102,7 +130,9 @@ def concordance_index(
     strata: ArrayLike | None = None,
     sample_weight: ArrayLike | None = None,
     cause: Any = None,
-) -> float:
+    return_se: bool = False,
+    cluster: Any = None,
+) -> Any:
     """Give Harrell's C: how often the row with the earlier event has the higher risk.
 
     It runs over the pairs whose order is known, which for intervals means that they do not
@@ -121,10 +151,14 @@ def concordance_index(
     cause : number or text, optional
         With competing risks, the cause to judge. Its events are also paired with
         the rows that another cause ended before.
+    return_se : bool, default=False
+        Also give the standard error, by the infinitesimal jackknife as in R.
+    cluster : array-like, optional
+        Labels of the rows that are not independent, for that error.
 
     Returns
     -------
-    float
+    float, or (float, float) with `return_se`
         NaN, with a warning, if no pair has a known order.
 
     Examples
@@ -135,7 +169,14 @@ def concordance_index(
     """
     record = read_for_cause(y, sample_weight, cause)
     codes = None if strata is None else encode_labels(strata, record, "strata")[0]
-    return _concordance(record, risk, np.ones(len(record)), codes, cause)
+    value = _concordance(record, risk, np.ones(len(record)), codes, cause)
+    if not return_se:
+        return value
+    if cluster is None and record.fractional:
+        warnings.warn(FRACTIONAL_WEIGHTS, stacklevel=2)
+    return value, value if np.isnan(value) else _standard_error(
+        record, risk, codes, cause, value, cluster
+    )
 
 
 def uno_concordance_index(

@@ -1,22 +1,18 @@
 """What the nonparametric curve estimators share."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from .._base.helpers import fitted_rows, warn_of_fractional_weights
 from .._base.one_sample import OneSampleEstimator
 from .._core.curve import REACHED, Curve
-from .._core.limits import TRANSFORMS, normal_quantile, survival_limits
+from .._core.limits import TRANSFORMS, NoErrors, survival_limits
 from .._core.pieces import piece_rates, tally_counts, tally_rows
 from .._core.risk_sets import Counts
 from .._core.smoothing import Knots
 from .._inputs import Array
 from .._inputs.arguments import check_choice, check_horizon, check_level, check_times
 from .._numerics.sums import ratio
-from ..distributions._base import hazard_at_quantile
 from ..outcome._record import Record
 
 
@@ -25,6 +21,7 @@ class CurveEstimator(OneSampleEstimator):
 
     ci: str
     level: float
+    _stepwise = False  # whether the errors of the curve's steps are uncorrelated
 
     def _check_limits(self) -> None:
         check_choice("ci", self.ci, TRANSFORMS)
@@ -62,36 +59,37 @@ class CurveEstimator(OneSampleEstimator):
     def _mean(self, rows: Array, horizon: float) -> Array:
         return self._curve.area(horizon, np.ones(1))
 
-    def predict_quantile_interval(
-        self, X: Any, q: ArrayLike, level: float = 0.95
+    def _mesh(self) -> Array:
+        ends = np.concatenate([self._curve.start, self._curve.end, self.unique_times_[-1:]])
+        ends = np.unique(ends[np.isfinite(ends)])
+        if np.array_equal(self._curve.start, self._curve.end):
+            return ends
+        return np.interp(np.arange(4 * len(ends) - 3) / 4, np.arange(len(ends)), ends)
+
+    def _check_steps(self) -> None:
+        if not (self._stepwise or self._curve.information):
+            raise NoErrors(
+                f"This {type(self).__name__} knows its error only at one time, from the origin: "
+                "bootstrap it, or use KaplanMeier or Turnbull with their default errors."
+            )
+
+    def _variance_of(self, rows: Array, times: Array, weights: Array) -> float:
+        self._check_steps()
+        return self._curve.variance_of(self._curve.loadings(times, weights.sum(axis=0)))
+
+    def _quantile_limits(
+        self, rows: Array, target: Array, z: float, profile: bool
     ) -> tuple[Array, Array]:
-        """Give limits for quantiles: where the limits of S(t) cross 1 - q (Brookmeyer-Crowley).
-
-        Parameters
-        ----------
-        X : table or None
-            Only its number of rows is used.
-        q : float or array-like
-            Shares of the population, from 0 to 1.
-        level : float, default=0.95
-            Confidence level.
-
-        Returns
-        -------
-        lower, upper : ndarray
-            Shaped as by `predict_quantile`; infinite where the limit never crosses.
-        """
-        n_rows, curve = len(fitted_rows(self, X)), self._curve
-        warn_of_fractional_weights(self)
-        margin = normal_quantile(level) * curve.error[1:]
-        target = np.exp(-hazard_at_quantile(q) * REACHED)
-        lower, upper = survival_limits(curve.height[1:], margin, self._transform())
+        if profile:
+            return super()._quantile_limits(rows, target, z, profile)
+        curve, wanted = self._curve, np.exp(-target * REACHED)
+        lower, upper = survival_limits(curve.height[1:], z * curve.error[1:], self._transform())
         # A curve at zero has no limits, so it cannot show that a quantile has been passed.
         upper = np.where(np.isinf(curve.height[1:]), 1.0, upper)
 
         def crossing(limit: Array, times: Array) -> Array:
-            first = np.searchsorted(-np.minimum.accumulate(limit), -target)
-            return np.full((n_rows, *target.shape), np.append(times, np.inf)[first])
+            first = np.searchsorted(-np.minimum.accumulate(limit), -wanted)
+            return np.tile(np.append(times, np.inf)[first], (len(rows), 1))
 
         return crossing(lower, curve.start), crossing(upper, curve.end)
 

@@ -4,18 +4,16 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from sklearn.utils.validation import check_is_fitted
 
-from .._base.helpers import clusters_for, warn_of_fractional_weights
+from .._base.helpers import clusters_for
 from .._base.one_sample import check_length
 from .._core.clusters import Influence
 from .._core.curve import Curve
-from .._core.limits import normal_quantile
-from .._core.product_limit import hazard_influence, restricted_mean, with_errors
+from .._core.product_limit import hazard_influence, with_errors
 from .._core.risk_sets import Counts
 from .._inputs import Array
-from .._inputs.arguments import check_horizon, check_number, check_times
+from .._inputs.arguments import check_number, check_times
+from .._numerics.sums import weight_from
 from ..outcome._record import Record
 from ..outcome._ties import just_after
 from ._base import CurveEstimator
@@ -25,6 +23,7 @@ class CountingEstimator(CurveEstimator):
     """A step curve from the numbers at risk and of events, for right-censored data."""
 
     start_time: float | None
+    _stepwise = True
     _influence: Influence | None = None
 
     def _count(self, X: Any, y: Any, sample_weight: Any) -> tuple[Record, Counts]:
@@ -54,29 +53,12 @@ class CountingEstimator(CurveEstimator):
         self._influence = hazard_influence(record, clusters, used, denominator)
         return with_errors(curve, used.times, self._influence.variances())
 
+    def _variance_of(self, rows: Array, times: Array, weights: Array) -> float:
+        if self._influence is None:
+            return super()._variance_of(rows, times, weights)
+        at = self._influence.sets.times
+        return self._influence.variance_of(weight_from(at, just_after(times), weights.sum(axis=0)))
+
     def _more_columns(self, times: Array, height: Array, error: Array) -> dict[str, Array]:
         error = np.where(np.isinf(height), np.inf, error)
         return self._counts.at(times) | {"cumulative_hazard": height, "cumulative_hazard_se": error}
-
-    def restricted_mean(self, horizon: float) -> pd.Series:
-        """Give the mean lifetime counted up to `horizon`, with its standard error and limits.
-
-        Parameters
-        ----------
-        horizon : float
-            The time at which the area under the curve stops.
-
-        Returns
-        -------
-        Series
-            ``estimate``, ``se``, ``lower`` and ``upper``, at the estimator's `level`.
-        """
-        check_is_fitted(self)
-        check_number("horizon", horizon)
-        mean, variance = restricted_mean(self._curve, check_horizon(horizon), self._influence)
-        warn_of_fractional_weights(self)
-        se = np.sqrt(variance)
-        margin = normal_quantile(self.level) * se
-        return pd.Series(
-            {"estimate": mean, "se": se, "lower": mean - margin, "upper": mean + margin}
-        )

@@ -93,6 +93,8 @@ class LifeTable(CurveEstimator):
     1    5.0  10.0       1.5  0.667     0.185
     """
 
+    _stepwise = True
+
     def __init__(
         self,
         edges: ArrayLike | None = None,

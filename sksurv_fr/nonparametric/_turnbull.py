@@ -173,6 +173,7 @@ class Turnbull(CurveEstimator):
         )
         if self.variance == "bootstrap":
             curve = replace(curve, error=self._bootstrap_errors(record, clusters, curve))
+        self._stepwise = record.is_right_censored
         warn_if_degenerate(curve, record)
         self.intervals_, self.mass_ = self._grid(estimate, curve)
         self._store(curve, record, cells.risk_sets.counts(record))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._inputs import Array
-from ..distributions import Distribution, Parameter, PiecewiseExponential
+from ..distributions import Cure, Distribution, Parameter, PiecewiseExponential, Spline
 from ..distributions._jet import Jet, Number
 from ._laws import AcceleratedTime
 from ._regressor import ParametricRegressor
@@ -17,6 +17,10 @@ def _time_scale(family: Distribution) -> int | None:
         ):
             return position
     return None
+
+
+def _has_knots(family: Distribution) -> bool:
+    return isinstance(family._rest if isinstance(family, Cure) else family, Spline)
 
 
 class AFTRegressor(ParametricRegressor):
@@ -46,6 +50,8 @@ class AFTRegressor(ParametricRegressor):
         Multiplies `alpha` for some columns or terms, such as ``{"age": 0}``; the others have 1.
     offset : str or int, optional
         A column of `X` that joins the linear predictor as it is, and gets no coefficient.
+    fixed : mapping, optional
+        Known parameters of the family, such as ``{"shape": 2}``. They are not counted in the AIC.
 
     Attributes
     ----------
@@ -76,12 +82,12 @@ class AFTRegressor(ParametricRegressor):
 
     def _family(self) -> Distribution:
         family = super()._family()
-        if isinstance(family, PiecewiseExponential):
+        if isinstance(family._rest if isinstance(family, Cure) else family, PiecewiseExponential):
             raise ValueError(
                 "The piecewise exponential has fixed cut points, so covariates cannot stretch its "
                 "time: use it in PHRegressor."
             )
-        if _time_scale(family) is None:
+        if not _has_knots(family) and _time_scale(family) is None:
             raise ValueError(
                 f"{family!r} has no parameter that scales time (a 'log-time' one, or a positive "
                 "one with a `time_power`), so it cannot be accelerated: use PHRegressor."
@@ -92,15 +98,17 @@ class AFTRegressor(ParametricRegressor):
         pairs = zip(self._model.family.parameters, free, strict=True)
         return [parameter._stretch(value, eta) for parameter, value in pairs]
 
-    def _reported(self) -> list[tuple[Parameter, Jet]]:
-        reported = super()._reported()
+    def _reported(self, point: Array) -> list[tuple[Parameter, Jet]]:
+        reported = super()._reported(point)
+        if (anchor := self._model.family._anchor()) is not None:
+            return [*reported, (Parameter("intercept", "real"), self._eta_at_zero(point) + anchor)]
         parameter, free = reported[_time_scale(self._model.family) or 0]
         return [*reported, (Parameter("intercept", "real"), free / (parameter.time_power or 1))]
 
     def _set_coefficients(self, coef: Array, covariance: Array) -> None:
         super()._set_coefficients(coef, covariance)
         with np.errstate(all="ignore"):
-            self.intercept_ = float(self._reported()[-1][1].value)
+            self.intercept_ = float(self._reported(self._point)[-1][1].value)
 
     def _risk(self, rows: Array) -> Array:
         return -super()._risk(rows)

@@ -1,40 +1,36 @@
 """What the three parametric estimators share."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from numpy.typing import ArrayLike
-from sklearn.utils.validation import check_is_fitted
 
-from .._base.estimator import SmoothEstimator
 from .._base.helpers import (
     clusters_for,
-    fitted_rows,
     heights_at_ends,
     rows_for,
     store_likelihood,
-    warn_of_fractional_weights,
 )
+from .._base.profiles import keep_rows
 from .._base.regression import warn_if_unconverged
 from .._core.criteria import PARAMETRIC
-from .._core.design import Design
 from .._core.fingerprint import Fingerprint
 from .._core.influence import DFBETA, deviance_residuals, dfbeta, sandwich
 from .._core.likelihood import row_log_likelihoods
-from .._core.limits import normal_quantile
 from .._inputs import Array
-from .._inputs.arguments import check_choice, check_count
-from .._numerics.blocks import map_smooth, on_grid
-from .._numerics.newton import Optimum
-from ..distributions import Distribution, Parameter, Weibull
-from ..distributions._base import cumulative_hazard_anywhere, hazard_at_quantile, rate_anywhere
-from ..distributions._jet import Jet, Number
+from .._inputs.arguments import check_choice, check_count, check_number
+from .._numerics.blocks import map_smooth
+from .._numerics.newton import Objective, Optimum
+from ..distributions import Distribution, Weibull
+from ..distributions._base import cumulative_hazard_anywhere, rate_anywhere
+from ..distributions._jet import Jet
 from ..distributions._names import resolve
 from ..distributions._numerics import moment
 from ..outcome._record import Record
 from ._em import em_step
+from ._inference import ParametricInference
 from ._laws import Baseline
 from ._model import Model, Sample
 from ._search import event_quantiles, log_time_moments
@@ -53,29 +49,32 @@ def _refuse_events_at_zero(record: Record, family: Distribution) -> None:
         )
 
 
-class ParametricModel(SmoothEstimator):
+def _read_fixed(fixed: Any, family: Distribution) -> tuple[tuple[int, float], ...]:
+    if fixed is None:
+        return ()
+    names = [parameter.name for parameter in family.parameters]
+    if not isinstance(fixed, Mapping) or not set(fixed) <= set(names):
+        raise ValueError(
+            f"`fixed` must map some of the parameters {names} to values; got {fixed!r}."
+        )
+    for name, value in fixed.items():
+        check_number(f"fixed[{name!r}]", value, -np.inf)
+        family.parameters[names.index(name)]._check(value)
+    return tuple((names.index(name), float(value)) for name, value in fixed.items())
+
+
+class ParametricModel(ParametricInference):
     """A family, acted on by a linear predictor as `_link` says."""
 
     distribution: str | Distribution
     solver: str
     robust: bool
     max_iter: int | None
+    fixed: Mapping[str, float] | None
     _link: type[Baseline] = Baseline
-    _design: Design
-
-    def _eta(self, rows: Array) -> Array:
-        design = self._design
-        return design.standardize(rows) @ self._point[: design.width] + design.offsets(rows)
-
-    def _unseen_variance(self, rows: Array) -> Any:
-        return 0.0
 
     def _family(self) -> Distribution:
         return resolve(self.distribution)
-
-    def _at_zero(self, free: list[Number], eta: Number) -> list[Number]:
-        """Restate the unconstrained parameters for a row whose covariates are all zero."""
-        return free
 
     def _prepare(
         self, X: Any, offset: Array | None, record: Record, cluster: Any
@@ -95,8 +94,15 @@ class ParametricModel(SmoothEstimator):
             self._link,
             log_time_moments(record.take(pilot_rows(record)), events_only=False)[0],
         )
+        self._model = model = replace(model, fixed=_read_fixed(self.fixed, family))
         if self.solver == "em":
+            if model.fixed:
+                raise ValueError("solver='em' takes no `fixed`: use 'newton' or 'bhhh'.")
             em_step(model)
+        moved = self._at_zero(model.free(np.ones(model.k), jets=True), Jet.variable(0.0, model.k))
+        if any(model.k in moved[j].first for j, _ in model.fixed):  # it describes a row of zeros
+            design = self._design
+            self._design = replace(design, center=0 * design.center, offset=design.offset and 0.0)
         return ParametricTraining(model, X, offset, record, clusters, self.solver, self.max_iter)
 
     def _store(self, training: ParametricTraining, optimum: Optimum, names: list[str]) -> None:
@@ -119,51 +125,14 @@ class ParametricModel(SmoothEstimator):
         self.log_likelihood_path_, self.n_iter_ = np.array(optimum.path), len(optimum.path) - 1
         with np.errstate(all="ignore"):
             self.params_ = {
-                p.name: float(p._bound(jet.value)) for p, jet in self._reported()[: model.k]
-            }
+                p.name: float(p._bound(jet.value))
+                for p, jet in self._reported(self._point)[: model.k]
+            } | {family.parameters[j].name: value for j, value in model.fixed}
+        keep_rows(
+            self, training.rows(self._design), record, robust=self.robust or clusters is not None
+        )
         self._fingerprint = Fingerprint.of(record, self._design.select(training.matrix))
         store_likelihood(self, optimum.at.value, optimum.degrees_of_freedom(), record.total_weight)
-
-    def _origin(self) -> Array:
-        return self._design.standardize(self._design.origin())
-
-    def _reported(self) -> list[tuple[Parameter, Jet]]:
-        """Give each reported parameter with its unconstrained value, as a jet."""
-        model = self._model
-        eta = Jet.variable(self._eta(self._design.origin())[0], model.k)
-        free = self._at_zero(model.free(self._point, jets=True), eta)
-        return list(zip(model.family.parameters, free, strict=True))
-
-    def params_summary(self, *, level: float = 0.95) -> pd.DataFrame:
-        """Tabulate ``params_`` with standard errors and limits.
-
-        Parameters
-        ----------
-        level : float, default=0.95
-            Confidence level. Limits are symmetric in the log of a positive parameter and the
-            logit of a probability.
-
-        Returns
-        -------
-        DataFrame
-            ``estimate``, ``se``, ``lower`` and ``upper`` for each parameter. With a penalty,
-            only the estimates are given.
-        """
-        check_is_fitted(self)
-        warn_of_fractional_weights(self)
-        z, lines = normal_quantile(level), {}
-        with np.errstate(all="ignore"):
-            for parameter, free in self._reported():
-                se = np.sqrt(self._model.variance(free, self._covariance, self._origin()).item())
-                se = np.nan if getattr(self, "alpha", 0) else se
-                bound = parameter._bound(Jet.variable(free.value, 0))
-                limits = parameter._bound(free.value + z * np.array([-se, se]))
-                lines[parameter.name] = [bound.value, bound.first[0] * se, *limits]
-        return pd.DataFrame.from_dict(lines, "index", columns=["estimate", "se", "lower", "upper"])
-
-    def _law(self, rows: Array, *, jets: bool = False) -> Baseline:
-        with np.errstate(all="ignore"):
-            return self._model.law(self._point, self._eta(rows)[:, None], jets=jets)
 
     def _cumulative_hazard(self, rows: Array, times: Array) -> Array:
         return cumulative_hazard_anywhere(self._law(rows).cumulative_hazard, times)
@@ -177,13 +146,6 @@ class ParametricModel(SmoothEstimator):
     @np.errstate(all="ignore")
     def _time_at(self, rows: Array, target: Array) -> Array:
         return self._law(rows).time_at(target)
-
-    @np.errstate(all="ignore")
-    def _standard_error(self, rows: Array, times: Array) -> Array:
-        jet = self._law(rows, jets=True).cumulative_hazard(np.clip(times, 1e-300, 1e100))
-        Z, unseen = self._design.standardize(rows), self._unseen_variance(rows)
-        variance = self._model.variance(jet, self._covariance, Z, unseen)
-        return np.where(np.isnan(variance) | (times <= 0), 0.0, np.sqrt(variance))
 
     def _mean(self, rows: Array, horizon: float) -> Array:
         def mean_at(eta: Array) -> Array:
@@ -215,45 +177,21 @@ class ParametricModel(SmoothEstimator):
     def _likelihood_kind(self) -> str:
         return PARAMETRIC
 
+    def _known(self) -> list[tuple[str, float]]:
+        return [(self._model.family.parameters[j].name, value) for j, value in self._model.fixed]
+
+    def _objective(self, rows: Array, record: Record) -> tuple[Objective, Array]:
+        return partial(Sample.of(record, rows, self._design).evaluate, self._model), self._point
+
     def _contains(self, other: Any) -> bool:
         small = other._model
         # A Weibull's accelerated times are proportional hazards.
+        if not set(self._known()).issubset(other._known()) and type(small.family) is type(
+            self._model.family
+        ):
+            return False
         same_link = small.link in (Baseline, self._link) or Weibull()._contains(small.family)
         return same_link and self._model.family._contains(small.family)
-
-    def predict_quantile_interval(
-        self, X: Any, q: ArrayLike, level: float = 0.95
-    ) -> tuple[Array, Array]:
-        """Give delta-method limits for quantiles, symmetric in log time.
-
-        Parameters
-        ----------
-        X : table of shape (n_rows, n_features), or None
-            Covariates.
-        q : float or array-like
-            Shares of the population, from 0 to 1.
-        level : float, default=0.95
-            Confidence level.
-
-        Returns
-        -------
-        lower, upper : ndarray
-            Shaped as by `predict_quantile`; both infinite where the quantile is.
-        """
-        rows, z = fitted_rows(self, X), normal_quantile(level)
-        warn_of_fractional_weights(self)
-
-        @np.errstate(all="ignore")
-        def limit(sign: int, some: Array, target: Array) -> Array:
-            time = self._time_at(some, target)
-            error = self._standard_error(some, time) / (time * self._hazard(some, time))
-            return np.where(
-                np.isfinite(np.log(time)) & ~np.isnan(error), time * np.exp(sign * z * error), time
-            )
-
-        target = hazard_at_quantile(q).ravel()
-        lower, upper = (on_grid(partial(limit, sign), rows, target) for sign in (-1, 1))
-        return (lower, upper) if np.ndim(q) else (lower[:, 0], upper[:, 0])
 
     def residuals(self, X: Any, y: Any, kind: str = "martingale") -> Array:
         """Give one residual for each row.

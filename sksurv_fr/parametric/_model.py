@@ -24,11 +24,17 @@ class Model:
 
     Those are measured against a typical time, exp(`log_unit`), so no tolerance has a unit. In a
     jet the family's parameters are variables 0 to k - 1 and the linear predictor is variable k.
+    `fixed` gives the known parameters by position.
     """
 
     family: Distribution
     link: type[Baseline]
     log_unit: float
+    fixed: tuple[tuple[int, float], ...] = ()
+
+    @property
+    def held(self) -> Array:
+        return np.isin(np.arange(self.k), [position for position, _ in self.fixed])
 
     @property
     def k(self) -> int:
@@ -48,17 +54,32 @@ class Model:
         return tuple(parameter._bound(free) for parameter, free in pairs)
 
     def representable(self, point: Array) -> bool:
-        """Whether the parameters, and their products with times, stay clear of overflow."""
+        """Whether the parameters give a hazard, and with times stay clear of overflow."""
         pairs = zip(self.family.parameters, self.free(point), strict=True)
-        return all(p.domain == "real" or abs(free) < _LARGEST_LOG for p, free in pairs)
+        return all(p.domain == "real" or abs(free) < _LARGEST_LOG for p, free in pairs) and all(
+            np.all(margin > 0) for margin in self.family._margins(*self.values(point))
+        )
 
     def point(self, coef: Array, values: Values) -> Array:
+        values = tuple(dict(self.fixed).get(j, value) for j, value in enumerate(values))
         pairs = zip(self.family.parameters, values, strict=True)
         return np.append(coef, [p._stretch(p._free(value), -self.log_unit) for p, value in pairs])
 
     def law(self, point: Array, eta: Any, *, jets: bool = False) -> Baseline:
         eta = Jet.variable(eta, self.k) if jets else eta
         return self.link(self.family, self.values(point, jets=jets), eta)
+
+    def expand(self, jet: Jet, z: Array) -> Evaluation:
+        """Give the sum of a jet at one row `z`, with its derivatives in the whole point."""
+        k, shape = self.k, np.shape(jet.value)
+        slopes, bends = np.zeros(k + 1), np.zeros((k + 1, k + 1))
+        for i, slope in jet.first.items():
+            slopes[i] = np.broadcast_to(slope, shape).sum()
+        for (i, j), bend in jet.second.items():
+            bends[i, j] = bends[j, i] = np.broadcast_to(bend, shape).sum()
+        moves = np.zeros((k + 1, len(z) + k))
+        moves[:k, len(z) :], moves[k, : len(z)] = np.diag(~self.held), z
+        return Evaluation(float(np.sum(jet.value)), slopes @ moves, -moves.T @ bends @ moves)
 
     def variance(self, jet: Jet, covariance: Array, Z: Array, unseen: Any = 0.0) -> Array:
         """Apply the delta method to a jet with one line for each row of `Z`.
@@ -130,7 +151,13 @@ class Sample:
                     hessian[:p, p + i] += Z @ (weight * curvature)
                 else:
                     hessian[:p, :p] += (Z * (weight * curvature)) @ Z.T
-        return Evaluation(value, gradient, -np.triu(hessian) - np.triu(hessian, 1).T)
+        information, held = (
+            -np.triu(hessian) - np.triu(hessian, 1).T,
+            p + np.flatnonzero(model.held),
+        )
+        gradient[held] = information[held] = information[:, held] = 0.0
+        information[held, held] = self.record.event_weight or 1.0  # so that no step moves them
+        return Evaluation(value, gradient, information)
 
     def scores(self, model: Model, point: Array) -> Array:
         """Give the gradient of each row's log-likelihood."""

@@ -1,7 +1,6 @@
 """What the two parametric regressions share."""
 
 from collections.abc import Mapping
-from functools import partial
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
@@ -9,7 +8,7 @@ from numpy.typing import ArrayLike
 from .._base.helpers import forgetting
 from .._base.penalised import PenalisedRegressor
 from .._inputs import Array
-from .._numerics.newton import Objective, Optimum
+from .._numerics.newton import Optimum
 from ..distributions import Distribution
 from ..outcome._record import Record
 from ._base import ParametricModel
@@ -34,6 +33,7 @@ class ParametricRegressor(ParametricModel, PenalisedRegressor):
         formula: str | None = None,
         penalty_factor: Mapping[Any, float] | None = None,
         offset: str | int | None = None,
+        fixed: Mapping[str, float] | None = None,
     ):
         self.distribution = distribution
         self.solver = solver
@@ -44,6 +44,7 @@ class ParametricRegressor(ParametricModel, PenalisedRegressor):
         self.formula = formula
         self.penalty_factor = penalty_factor
         self.offset = offset
+        self.fixed = fixed
 
     @forgetting
     def fit(
@@ -85,9 +86,6 @@ class ParametricRegressor(ParametricModel, PenalisedRegressor):
         p = self._design.width
         self._set_coefficients(self._point[:p], self._covariance[:p, :p])
         self.unique_times_ = training.record.times()
-
-    def _objective(self, rows: Array, record: Record) -> tuple[Objective, Array]:
-        return partial(Sample.of(record, rows, self._design).evaluate, self._model), self._point
 
     def _scores(self, rows: Array, record: Record, point: Array) -> Array:
         return Sample.of(record, rows, self._design).scores(self._model, point)

@@ -9,6 +9,7 @@ from .._inputs import Array
 from .._numerics.newton import Evaluation, Optimum, judge, maximize
 from .._numerics.penalty import Penalty
 from .._numerics.sums import weighted_quantiles
+from ..distributions._base import Distribution
 from ..outcome._record import Record
 from ._em import expectation_maximization
 from ._laws import AcceleratedTime
@@ -18,10 +19,18 @@ _BRIEFLY = 40  # iterations from a speculative start
 _SHRUNK = 30  # how many times smaller than that of the log times the spread of errors has become
 
 
-def event_quantiles(record: Record, shares: Array) -> Array:
+def event_quantiles(record: Record, shares: Array, *, in_logs: bool = False) -> Array:
+    """Give event times that split the events so; `in_logs`, interpolate as R's quantile does."""
     times = record.midpoint[record.event]
     order = np.argsort(times)
-    return weighted_quantiles(times[order], record.weight[record.event][order], shares)
+    times, weight = times[order], record.weight[record.event][order]
+    if not in_logs:
+        return weighted_quantiles(times, weight, shares)
+    ends = np.cumsum(weight / (weight.min() if record.fractional else 1))
+    ranks = np.column_stack([np.append(0.0, ends[:-1]), ends - 1]).ravel()
+    return np.exp(
+        np.interp(shares * ranks[-1], np.maximum.accumulate(ranks), np.log(times).repeat(2))
+    )
 
 
 def log_time_moments(record: Record, *, events_only: bool) -> tuple[float, float]:
@@ -59,7 +68,7 @@ class Search:
 
     def climb(self, model: Model, start: Array, at: Evaluation | None = None) -> Optimum:
         sample, events = self.sample, self.sample.record.event_weight
-        penalty = self.penalty.extend(model.k)
+        penalty = self.penalty.extend(model.held)
         exact = partial(sample.evaluate, model)
         hopeless = partial(self.interpolates, model)
         if self.solver == "newton":
@@ -108,10 +117,11 @@ class Search:
             starts.append(max(points, key=partial(self._value, model)))
         newton = replace(self, solver="newton", max_iter=None)
         for nested in family._nested():
-            smaller = replace(model, family=nested.family)
+            smaller = replace(model, family=nested.family, fixed=())
             end = newton.best(smaller)
             coef, values = end.point[:p], smaller.values(end.point)
-            floors.append((end.path[-1], model.point(coef, nested.embed(*values))))
+            floor = np.inf if model.fixed else end.path[-1]
+            floors.append((floor, model.point(coef, nested.embed(*values))))
             starts += [
                 model.point(coef, v) for v in (nested.explore(*values) if nested.explore else [])
             ]
@@ -131,12 +141,41 @@ class Search:
                 "too extreme, or too few, for this family. Use a smaller one."
             )
         best = max(ends, key=lambda end: end.path[-1] + slack * end.converged)
+        if not best.converged and family._margins(*model.values(best.point)):
+            inner = [self._within_margins(model, start) for start in [*starts, floors[-1][1]][-3:]]
+            best = max(
+                [best, *filter(None, inner)],
+                key=lambda end: end.path[-1] + 1e4 * slack * end.converged,
+            )
         return self._try_elsewhere(model, best, slack)
+
+    def _within_margins(self, model: Model, start: Array) -> Optimum | None:
+        """Reach a maximum where the hazard touches zero, by ever weaker barriers before it."""
+        events, zeros = self.sample.record.event_weight, np.zeros(self.sample.n_columns)
+
+        def objective(strength: float, point: Array) -> Evaluation:
+            at = self.sample.evaluate(model, point)
+            for margin in model.family._margins(*model.values(point, jets=True)) * at.finite:
+                barrier = model.expand(
+                    np.log(margin) * (strength * events / len(margin.value)), zeros
+                )
+                at = at.plus(barrier)
+            return at
+
+        if not self.sample.evaluate(model, start).finite:
+            return None
+        for strength in 10.0 ** np.arange(-2, -7, -1):
+            end = maximize(
+                partial(objective, strength), start, self.penalty.extend(model.held), events=events
+            )
+            start = end.point
+        at = end.at._replace(value=self.sample.value(model, start))
+        return replace(end, at=at, path=[*end.path[:-1], self._value(model, start)])
 
     def _try_elsewhere(self, model: Model, best: Optimum, slack: float) -> Optimum:
         """Look for a higher true maximum; the spikes that some families have do not count."""
         record = self.sample.record
-        if model.k < 3:
+        if type(model.family)._other_starts is Distribution._other_starts:
             return best
         early, late = event_quantiles(record, np.array([0.15, 1.0]))
         for values in model.family._other_starts(

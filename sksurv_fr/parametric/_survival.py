@@ -1,17 +1,23 @@
 """One parametric distribution for all rows."""
 
+from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._base.helpers import forgetting
 from .._base.one_sample import OneSampleEstimator, check_length
 from .._core.design import Design
 from .._core.risk_sets import Counts
+from .._numerics.newton import Evaluation, Optimum
 from .._numerics.penalty import Penalty
 from ..distributions import Distribution
 from ._base import ParametricModel
+from ._training import ParametricTraining
+
+_FAR = 450.0
 
 
 class ParametricSurvival(ParametricModel, OneSampleEstimator):
@@ -30,6 +36,9 @@ class ParametricSurvival(ParametricModel, OneSampleEstimator):
         Use the sandwich covariance instead of the inverse observed information.
     max_iter : int, optional
         By default 100 for Newton and 1,000 for the others.
+    fixed : mapping, optional
+        Known parameters of the family, such as ``{"shape": 2}``. They are not counted in the AIC.
+        If one parameter is left and there is no event, it gets a one-sided limit.
 
     Attributes
     ----------
@@ -67,11 +76,13 @@ class ParametricSurvival(ParametricModel, OneSampleEstimator):
         *,
         robust: bool = False,
         max_iter: int | None = None,
+        fixed: Mapping[str, float] | None = None,
     ):
         self.distribution = distribution
         self.solver = solver
         self.robust = robust
         self.max_iter = max_iter
+        self.fixed = fixed
 
     @forgetting
     def fit(
@@ -83,14 +94,49 @@ class ParametricSurvival(ParametricModel, OneSampleEstimator):
         """
         record = self._read(y, sample_weight)
         check_length(X, record)
-        record.require_events("ParametricSurvival")
+        if not self.fixed:
+            record.require_events("ParametricSurvival")
         self._design = Design(np.empty(0), np.empty(0), np.empty(0, dtype=int))
         training = self._prepare(np.empty((len(record), 0)), None, record, cluster)
-        self._store(training, training.solve(self._design, Penalty.none(0), None), [])
+        if record.event.any():
+            self._store(training, training.solve(self._design, Penalty.none(0), None), [])
+        else:
+            self._store_eventless(training)
         with np.errstate(all="ignore"):
             values = self._model.values(self._point, jets=True)
             slopes = np.array([value.first[i] for i, value in enumerate(values)])
-            self.covariance_ = self._covariance * np.outer(slopes, slopes)
+            self.covariance_ = np.where(
+                self._covariance == 0, 0.0, self._covariance * np.outer(slopes, slopes)
+            )
         self._counts = Counts.of(record)
         self.unique_times_ = self._counts.observed_times
         return self
+
+    @np.errstate(all="ignore")
+    def _store_eventless(self, training: ParametricTraining) -> None:
+        """Send the one unknown parameter to the end of its range, where nothing ever happens."""
+        model, sample = training.model, training.sample(self._design)
+        free, start = np.flatnonzero(~model.held), model.point(np.empty(0), (0.5,) * model.k)
+        ends = [start + _FAR * sign * ~model.held for sign in (-1, 1)]
+        point = max(ends, key=lambda end: np.nan_to_num(sample.value(model, end), nan=-np.inf))
+        if len(free) != 1 or not sample.value(model, point) > -1e-9:
+            raise ValueError(
+                "Every row of y is censored. That bounds one parameter, a scale "
+                "or a rate, so `fixed` must give all the others."
+            )
+        penalty, at = (
+            Penalty.none(0).extend(model.held),
+            Evaluation(0.0, 0 * point, np.eye(model.k)),
+        )
+        self._store(training, Optimum(point, at, penalty, [0.0], []), [])
+        parameter = model.family.parameters[free[0]]
+        self.params_[parameter.name] = float(parameter._bound(np.inf * point[free[0]]))
+        self._covariance = self._covariance * np.nan
+        self.converged_, self.boundary_ = False, [parameter.name]
+        self._trouble = "There is no event, so no finite optimum."
+
+    def summary(
+        self, times: ArrayLike | None = None, *, level: float | None = None, method: str = "wald"
+    ) -> pd.DataFrame:
+        """Tabulate the curve, as `KaplanMeier` does; `method` is that of `predict_interval`."""
+        return self._summary(times, level, method)

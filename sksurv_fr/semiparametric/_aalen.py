@@ -15,7 +15,8 @@ from .._core.risk_sets import RiskSets
 from .._inputs import Array
 from .._inputs.arguments import check_times
 from .._numerics.blocks import row_blocks, weighted_gram
-from .._numerics.sums import from_here_on, ratio, running_total, sum_by
+from .._numerics.sums import from_here_on, ratio, running_total, sum_by, weight_from
+from ..outcome._ties import just_after
 from ._aalen_clusters import ClusteredRows
 from ._additive import AdditiveModel, Path
 
@@ -240,6 +241,18 @@ class AalenAdditiveRegressor(AdditiveModel):
 
     def _standard_error(self, rows: Array, times: Array) -> Array:
         return np.sqrt(self._variances(self._features(rows), times[0]))
+
+    def _variance_of(self, rows: Array, times: Array, weights: Array) -> float:
+        sums = weights.T @ self._features(rows)
+        if self._clustered is None:
+            loadings = weight_from(self.event_times_, just_after(times), sums)
+            each = np.repeat(loadings, np.diff(self._events_before), axis=0)
+            return float(np.sum(np.sum(self._influence * each, axis=1) ** 2))
+        return float(
+            self._clustered.covariance(
+                len(self.event_times_), weight_from(self.event_times_, just_after(times), sums)
+            ).sum()
+        )
 
     def _in_user_units(self) -> Array:
         """Give the map from the solver's coefficients to the intercept and the user's."""

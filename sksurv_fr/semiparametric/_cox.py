@@ -12,6 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._base.helpers import clusters_for, forgetting, rows_for, warn_of_fractional_weights
 from .._base.penalised import PenalisedRegressor
+from .._base.profiles import keep_rows
 from .._base.regression import tests_table, wald
 from .._core.clusters import cluster_totals
 from .._core.design import Design, independent_columns
@@ -46,6 +47,7 @@ class CoxTraining:
 
     data: PartialLikelihood
     matrix: Any
+    offset: Array | None
     clusters: Array | None
     max_iter: int
     null: Evaluation | None = None
@@ -54,6 +56,10 @@ class CoxTraining:
     @property
     def record(self) -> Record:
         return self.data.record
+
+    def rows(self, design: Design) -> Array:
+        rows, strata = design.select(self.matrix, self.offset), self.data.strata
+        return rows if strata is None else np.column_stack([rows, strata])
 
     def columns(self, design: Design) -> tuple[Array, Array]:
         """Standardise within strata; also give the strata's centres."""
@@ -211,9 +217,10 @@ class CoxRegressor(ProportionalHazardsModel, PenalisedRegressor):
             columns = some_columns(X, self._strata_columns)
             codes, self._strata = encode_labels(columns, record, "strata")
         offset = self._offsets(X)
-        shift = 0.0 if offset is None else record.align(offset, "X") - self._design.offset
+        offset = None if offset is None else record.align(offset, "X")
+        shift = 0.0 if offset is None else offset - self._design.offset
         data = self._likelihood(record, codes, shift)
-        training = CoxTraining(data, matrix, clusters, self.max_iter)
+        training = CoxTraining(data, matrix, offset, clusters, self.max_iter)
         if codes is not None and not self.alpha * self.l1_ratio:
             self._rescale_within_strata(training)
         if not self.alpha:
@@ -253,6 +260,7 @@ class CoxRegressor(ProportionalHazardsModel, PenalisedRegressor):
                 if clusters is not None:
                     moves = cluster_totals(scores, record, clusters) @ bread
                     self._baselines = state.clustered(self._baselines, clusters, moves)
+        keep_rows(self, training.rows(self._design), record, robust=robust)
         self._note_unseen(record.total_weight, robust=robust)
         self._store_optimum(optimum, covariance, record.event_weight)
         codes, eta = data.strata, state.eta

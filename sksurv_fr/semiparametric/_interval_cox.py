@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.helpers import clusters_for, forgetting
+from .._base.profiles import keep_rows
 from .._core.clusters import cluster_totals
 from .._core.curve import warn_if_degenerate
 from .._core.design import independent_columns
@@ -195,6 +196,7 @@ class IntervalCoxRegressor(ProportionalHazardsModel):
             np.zeros((1, len(start))),
             shared=shared,
         )
+        keep_rows(self, self._design.select(matrix), record, robust=clusters is not None)
         self._note_unseen(record.total_weight, robust=clusters is not None)
         self._store_optimum(optimum, covariance, record.total_weight)
         counts = profile.cells.risk_sets.counts(record)

@@ -16,8 +16,9 @@ from .._inputs import Array
 from .._inputs.arguments import check_times
 from .._numerics.blocks import weighted_gram
 from .._numerics.newton import invert
-from .._numerics.sums import ratio, running_total, sum_by
+from .._numerics.sums import ratio, running_total, sum_by, weight_from
 from ..outcome._record import Record
+from ..outcome._ties import just_after
 from ._additive import AdditiveModel, Path
 
 
@@ -157,6 +158,16 @@ class LinYingRegressor(AdditiveModel):
             np.sum((mean @ covariance - 2 * shared) * mean, axis=1) + self._jump_variance[piece]
         )
         return np.sqrt(np.maximum(variance, 0.0)) * (times >= 0)
+
+    def _variance_of(self, rows: Array, times: Array, weights: Array) -> float:
+        integrals, by_time = self._mean_path.at(times), weights.sum(axis=0)
+        gradient = (
+            weights @ integrals[:, 0] @ self._design.standardize(rows) - by_time @ integrals[:, 1:]
+        )
+        loadings = weight_from(self._path.times[1:], just_after(times), by_time)
+        shared = loadings @ np.diff(self._jump_covariance, axis=0)
+        own = loadings**2 @ np.diff(self._jump_variance)
+        return max(own + gradient @ (self._covariance @ gradient + 2 * shared), 0.0)
 
     def baseline(self, times: ArrayLike | None = None, *, centered: bool = True) -> pd.DataFrame:
         """Tabulate the raw baseline, which need not rise.

@@ -55,7 +55,11 @@ class Baselines:
             self.curves,
         )
         curve = Curve(
-            curves.start[drops], curves.end[drops], curves.height[heights], curves.error[heights]
+            curves.start[drops],
+            curves.end[drops],
+            curves.height[heights],
+            curves.error[heights],
+            information=curves.information,
         )
         return curve, heights
 
@@ -180,6 +184,21 @@ class ProportionalHazardsModel(Regressor):
             return np.nan_to_num(self._relative_risk(some) * np.sqrt(variance), posinf=np.inf)
 
         return self._by_stratum(error, rows, times)
+
+    def _variance_of(self, rows: Array, times: Array, weights: Array) -> float:
+        baselines, total = self._baselines, 0.0
+        gradient, shared = np.zeros((2, self._design.width))
+        for stratum, some in rows_by_code(self._stratum(rows) + np.zeros(len(rows), dtype=int)):
+            (curve, heights), own = baselines.of(stratum), rows[some]
+            scaled = weights[some] * self._relative_risk(own)
+            loadings = curve.loadings(times, scaled.sum(axis=0))
+            Z = self._design.standardize(own) - baselines.centres[stratum]
+            gradient += scaled @ np.nan_to_num(curve.cumulative_hazard(times), posinf=0.0) @ Z
+            gradient += loadings @ np.diff(baselines.drift[heights], axis=0)
+            if baselines.shared is not None:
+                shared += loadings @ np.diff(baselines.shared[heights], axis=0)
+            total += curve.variance_of(loadings)
+        return max(total + float(gradient @ (self._covariance @ gradient + 2 * shared)), 0.0)
 
     def baseline(self, times: ArrayLike | None = None, *, centered: bool = True) -> pd.DataFrame:
         """Tabulate the baseline.

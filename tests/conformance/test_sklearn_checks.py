@@ -55,6 +55,7 @@ CROSS_FITTED = dict.fromkeys(
 EXPECTED_FAILURES = {
     **dict.fromkeys(FOLDED, dict.fromkeys(WEIGHTS, "repeated rows fall in different folds")),
     sf.CoxRegressor: dict.fromkeys(WEIGHTS, "Efron's ties follow R, not repeated rows"),
+    sf.FineGrayRegressor: dict.fromkeys(WEIGHTS, "with more columns than rows there is no optimum"),
     sf.PHRegressor: dict.fromkeys(WEIGHTS, "with more columns than rows there is no optimum"),
     sf.SurvivalFeatures: CROSS_FITTED,
     sf.SurvivalTargetEncoder: CROSS_FITTED,

@@ -74,7 +74,7 @@ class Estimate:
         if self._has_tail:
             start = np.append(start, self.cells.risk_sets.times[-1])
             end, height = np.append(end, np.inf), np.append(height, np.inf)
-        error = np.zeros(len(height))
+        error, information = np.zeros(len(height)), None
         if errors:
             with np.errstate(all="ignore"):
                 information = self.state.information(self.state.increments > 0)
@@ -84,7 +84,7 @@ class Estimate:
                     else robust_variances(information, totals)
                 )
             error = self.on_curve(np.sqrt(np.maximum(variances, 0.0)))
-        return Curve(start, end, height, error, inside)
+        return Curve(start, end, height, error, inside, information if totals is None else None)
 
     def totals(self, clusters: Array | None, risk: Array | None = None) -> Any:
         """Give each cluster's gradient in the heights; None without clusters."""
