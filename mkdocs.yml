@@ -12,6 +12,7 @@ nav:
   - Cox and additive models: semiparametric.md
   - Boosting and wide data: learning.md
   - Competing risks: competing.md
+  - From a model to an answer: answers.md
   - Comparing groups: comparisons.md
   - Scores and metrics: scoring.md
   - scikit-learn recipes: recipes.md

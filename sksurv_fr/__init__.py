@@ -18,6 +18,7 @@ from .compare import (
 from .competing import AalenJohansen, CauseSpecific, FineGrayRegressor, gray_test
 from .compose import ByGroup, SurvivalPipeline, make_survival_pipeline, predict_survival_function
 from .ensemble import BoostedHazardRegressor
+from .inspection import contrast, graduate, smr_test, standardized_survival, survival_table
 from .metrics import (
     brier_score,
     calibration_table,
@@ -89,11 +90,13 @@ __all__ = [
     "calibration_table",
     "concordance_index",
     "concordance_scorer",
+    "contrast",
     "datasets",
     "distributions",
     "exponential_test",
     "f_survival",
     "generalized_logrank_test",
+    "graduate",
     "gray_test",
     "integrated_brier_score",
     "integrated_difference_test",
@@ -118,6 +121,9 @@ __all__ = [
     "regularization_path",
     "rmst_test",
     "score_test",
+    "smr_test",
+    "standardized_survival",
+    "survival_table",
     "term_tests",
     "time_dependent_auc",
     "uno_concordance_index",

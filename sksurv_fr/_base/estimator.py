@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.utils import Tags
@@ -12,18 +11,19 @@ from sklearn.utils.validation import check_is_fitted
 from .._core.criteria import information_criterion
 from .._core.limits import normal_quantile
 from .._inputs import Array
-from .._inputs.arguments import check_choice, check_horizon, check_number, check_times
-from .._inputs.tables import index_of
+from .._inputs.arguments import check_choice, check_horizon, check_times
 from .._numerics.blocks import on_grid
 from ..distributions._base import hazard_at_quantile
-from .helpers import fitted_rows, level_of, refuse_times_as_x, rows_for, warn_of_fractional_weights
+from .answers import Answers
+from .conditional import Survivors
+from .helpers import fitted_rows, refuse_times_as_x, rows_for
 from .lazy import curves
 from .profiles import wants_profile
-from .protocol import Hooks, SmoothHooks
+from .protocol import SmoothHooks
 from .stored import Stored
 
 
-class SurvivalEstimator(Hooks, Stored, BaseEstimator):
+class SurvivalEstimator(Answers, Stored, BaseEstimator):
     """Base of all estimators: predictions and scores from a cumulative hazard."""
 
     def __sklearn_is_fitted__(self) -> bool:
@@ -42,6 +42,7 @@ class SurvivalEstimator(Hooks, Stored, BaseEstimator):
         *,
         return_array: bool = False,
         conditional_on: ArrayLike | None = None,
+        relative: bool = False,
     ) -> Any:
         """Predict S(t), the probability of being event-free after each time.
 
@@ -55,13 +56,15 @@ class SurvivalEstimator(Hooks, Stored, BaseEstimator):
             Without `times`, give the matrix on ``unique_times_``.
         conditional_on : float or array-like of shape (n_rows,), optional
             A time s known to have been survived: the result is S(t) / S(s), and 1 before s.
+        relative : bool, default=False
+            Count the times from each row's own `conditional_on`.
 
         Returns
         -------
         ndarray of shape (n_rows, n_times), or sequence of callables
             Without `times` or `return_array`, one lazily evaluated curve for each row.
         """
-        return curves(self, "survival", X, times, return_array, conditional_on)
+        return curves(self, "survival", X, times, return_array, conditional_on, relative)
 
     def predict_cumulative_hazard_function(
         self,
@@ -70,16 +73,24 @@ class SurvivalEstimator(Hooks, Stored, BaseEstimator):
         *,
         return_array: bool = False,
         conditional_on: ArrayLike | None = None,
+        relative: bool = False,
     ) -> Any:
         """Predict H(t) = -log S(t). The arguments are those of `predict_survival_function`."""
-        return curves(self, "cumulative_hazard", X, times, return_array, conditional_on)
+        return curves(self, "cumulative_hazard", X, times, return_array, conditional_on, relative)
 
     def predict(self, X: Any) -> Array:
         """Predict a risk score for each row: higher means an earlier event."""
         check_is_fitted(self)
         return self._risk(self._ranking_rows(X))
 
-    def predict_quantile(self, X: Any, q: ArrayLike) -> Array:
+    def predict_quantile(
+        self,
+        X: Any,
+        q: ArrayLike,
+        *,
+        conditional_on: ArrayLike | None = None,
+        relative: bool = False,
+    ) -> Array:
         """Predict the first time at which S(t) <= 1 - q; infinite if there is none.
 
         Parameters
@@ -88,31 +99,56 @@ class SurvivalEstimator(Hooks, Stored, BaseEstimator):
             Covariates.
         q : float or array-like
             Shares of the population, from 0 to 1.
+        conditional_on, relative
+            As in `predict_survival_function`.
 
         Returns
         -------
         ndarray of shape (n_rows,), or (n_rows, n_quantiles) for several
         """
-        rows = fitted_rows(self, X)
-        times = on_grid(self._time_at, rows, hazard_at_quantile(q).ravel())
+        target = hazard_at_quantile(q).ravel()
+        if conditional_on is None and not relative:
+            times = on_grid(self._time_at, fitted_rows(self, X), target)
+        else:
+            times = Survivors.of(self, X, conditional_on, relative).quantiles(target)
         return times if np.ndim(q) else times[:, 0]
 
-    def predict_median(self, X: Any) -> Array:
+    def predict_median(
+        self, X: Any, *, conditional_on: ArrayLike | None = None, relative: bool = False
+    ) -> Array:
         """Predict the median lifetime of each row; infinite if S(t) stays above one half."""
-        return self.predict_quantile(X, 0.5)
+        return self.predict_quantile(X, 0.5, conditional_on=conditional_on, relative=relative)
 
-    def predict_mean(self, X: Any, horizon: float | None = None) -> Array:
+    def predict_mean(
+        self,
+        X: Any,
+        horizon: float | None = None,
+        *,
+        conditional_on: ArrayLike | None = None,
+        relative: bool = False,
+    ) -> Array:
         """Predict the area under S(t), up to `horizon` if given.
 
-        Without a horizon it is infinite wherever the curve does not reach zero.
+        Without a horizon it is infinite wherever the curve does not reach zero. With
+        `conditional_on` it is the mean lifetime of those who reach that time. With `relative` too,
+        it is the time that they have left, and `horizon` counts from there.
         """
         if horizon is None:
             refuse_times_as_x(self, X, "predict_mean(None, horizon=...)")
+        if conditional_on is not None or relative:
+            return Survivors.of(self, X, conditional_on, relative).mean(check_horizon(horizon))
         rows = fitted_rows(self, X)
         return self._mean(rows, check_horizon(horizon)) + np.zeros(len(rows))
 
     def predict_interval(
-        self, X: Any, times: ArrayLike, level: float = 0.95, *, method: str = "wald"
+        self,
+        X: Any,
+        times: ArrayLike,
+        level: float = 0.95,
+        *,
+        method: str = "wald",
+        conditional_on: ArrayLike | None = None,
+        relative: bool = False,
     ) -> tuple[Array, Array]:
         """Predict pointwise confidence limits for S(t).
 
@@ -126,17 +162,38 @@ class SurvivalEstimator(Hooks, Stored, BaseEstimator):
             Confidence level.
         method : {"wald", "profile"}, default="wald"
             Parametric models also have profile-likelihood limits, which hold with few events.
+        conditional_on, relative
+            As in `predict_survival_function`.
 
         Returns
         -------
         lower, upper : ndarray of shape (n_rows, n_times)
         """
+        if conditional_on is not None or relative:
+            survivors = self._survivors_for_limits(X, conditional_on, relative, method)
+            survivors.warn_if_past(check_times(times))
+            return survivors.limits(check_times(times), normal_quantile(level))
         rows, at = fitted_rows(self, X), check_times(times)
         limits = self._profile_limits if wants_profile(self, method) else self._limits
         return limits(rows, at, normal_quantile(level))
 
+    def _survivors_for_limits(
+        self, X: Any, conditional_on: Any, relative: bool, method: str
+    ) -> Survivors:
+        survivors = Survivors.of(self, X, conditional_on, relative)
+        if wants_profile(self, method):
+            raise ValueError("Limits with `conditional_on` are Wald's, and need some events.")
+        return survivors
+
     def predict_quantile_interval(
-        self, X: Any, q: ArrayLike, level: float = 0.95, *, method: str = "wald"
+        self,
+        X: Any,
+        q: ArrayLike,
+        level: float = 0.95,
+        *,
+        method: str = "wald",
+        conditional_on: ArrayLike | None = None,
+        relative: bool = False,
     ) -> tuple[Array, Array]:
         """Give limits for quantiles: where the limits of S(t) cross 1 - q (Brookmeyer-Crowley).
 
@@ -146,7 +203,7 @@ class SurvivalEstimator(Hooks, Stored, BaseEstimator):
         ----------
         X, q
             As in `predict_quantile`.
-        level, method
+        level, method, conditional_on, relative
             As in `predict_interval`.
 
         Returns
@@ -154,53 +211,16 @@ class SurvivalEstimator(Hooks, Stored, BaseEstimator):
         lower, upper : ndarray
             Shaped as by `predict_quantile`; infinite where a limit never crosses.
         """
-        rows, target = fitted_rows(self, X), hazard_at_quantile(q).ravel()
-        lower, upper = self._quantile_limits(
-            rows, target, normal_quantile(level), wants_profile(self, method)
-        )
+        target, z = hazard_at_quantile(q).ravel(), normal_quantile(level)
+        if conditional_on is None and not relative:
+            lower, upper = self._quantile_limits(
+                fitted_rows(self, X), target, z, wants_profile(self, method)
+            )
+        else:
+            lower, upper = self._survivors_for_limits(
+                X, conditional_on, relative, method
+            ).quantile_limits(target, z)
         return (lower, upper) if np.ndim(q) else (lower[:, 0], upper[:, 0])
-
-    def restricted_mean(self, horizon: float, *, X: Any = None, level: float | None = None) -> Any:
-        """Give the mean lifetime counted up to `horizon`, with its standard error and limits.
-
-        Parameters
-        ----------
-        horizon : float
-            The time at which the area under the curve stops.
-        X : table, optional
-            Covariates, for a model that has them.
-        level : float, optional
-            Confidence level; by default the estimator's own, or 0.95.
-
-        Returns
-        -------
-        Series, or with `X` a DataFrame with one line a row
-            ``estimate``, ``se``, ``lower`` and ``upper``.
-        """
-        check_number("horizon", horizon)
-        rows, end = fitted_rows(self, X), check_horizon(horizon)
-        warn_of_fractional_weights(self)
-        mesh = self._mesh()
-        edges = np.unique(np.minimum([mesh.min(initial=0.0), *mesh, end], end))
-        middle, lines = (
-            (edges[1:] + edges[:-1]) / 2,
-            rows[:, None, :] if rows.shape[1] else rows[:1, None, :],
-        )
-        areas = (
-            np.exp(-on_grid(self._cumulative_hazard, row, middle)) * np.diff(edges) for row in lines
-        )
-        se = np.sqrt(
-            [self._variance_of(row, middle, area) for row, area in zip(lines, areas, strict=True)]
-        )
-        mean, margin = (
-            self._mean(rows, end) + np.zeros(len(rows)),
-            normal_quantile(level_of(self, level)) * se,
-        )
-        table = pd.DataFrame(
-            {"estimate": mean, "se": se + 0 * mean, "lower": mean - margin, "upper": mean + margin},
-            index=index_of(X),
-        )
-        return table.iloc[0].rename(None) if X is None else table
 
     def score_samples(self, X: Any, y: Any) -> Array:
         """Give the log-likelihood of each row, as averaged by `score`."""
@@ -260,9 +280,10 @@ class SmoothEstimator(SmoothHooks, SurvivalEstimator):
         *,
         return_array: bool = False,
         conditional_on: ArrayLike | None = None,
+        relative: bool = False,
     ) -> Any:
         """Predict the hazard rate h(t). The arguments are those of `predict_survival_function`."""
-        return curves(self, "hazard", X, times, return_array, conditional_on)
+        return curves(self, "hazard", X, times, return_array, conditional_on, relative)
 
     def predict_density_function(
         self,
@@ -271,6 +292,7 @@ class SmoothEstimator(SmoothHooks, SurvivalEstimator):
         *,
         return_array: bool = False,
         conditional_on: ArrayLike | None = None,
+        relative: bool = False,
     ) -> Any:
         """Predict the density f(t). The arguments are those of `predict_survival_function`."""
-        return curves(self, "density", X, times, return_array, conditional_on)
+        return curves(self, "density", X, times, return_array, conditional_on, relative)

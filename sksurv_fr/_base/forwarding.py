@@ -1,5 +1,6 @@
 """Pass the survival methods of a wrapper on to the estimator inside it."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -49,6 +50,7 @@ class ForwardsSurvivalMethods:
     predict_quantile_interval = forwarded("predict_quantile_interval")
     predict_median = forwarded("predict_median")
     predict_mean = forwarded("predict_mean")
+    predict_survival_path = forwarded("predict_survival_path")
     predict_interval = forwarded("predict_interval")
     score_samples = forwarded("score_samples")
     residuals = forwarded("residuals")
@@ -59,6 +61,8 @@ class ForwardsSurvivalMethods:
     cumulative_coef_variance = _report("cumulative_coef_variance")
     global_tests = _report("global_tests")
     params_summary = _report("params_summary")
+    exit_rates = _report("exit_rates")
+    residual_life = _report("residual_life")
     restricted_mean = _report("restricted_mean")
 
     aic_ = _attribute("aic_")
@@ -68,6 +72,12 @@ class ForwardsSurvivalMethods:
     log_likelihood_ = _attribute("log_likelihood_")
     n_parameters_ = _attribute("n_parameters_")
     unique_times_ = _attribute("unique_times_")
+
+    @available_if(lambda self: hasattr(template(self), "report"))
+    def report(self, **options: Any) -> Any:
+        """Give the final estimator's report, with coefficients named as the steps name them."""
+        report = unwrap(self)[0].report(**options)
+        return replace(report, coefficients=report.coefficients.set_axis(coefficient_names(self)))
 
     def summary(self, *args: Any, **kwargs: Any) -> pd.DataFrame:
         """Give the final estimator's summary, with coefficients named as the steps name them."""

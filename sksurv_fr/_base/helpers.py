@@ -13,7 +13,7 @@ from .._core.clusters import FRACTIONAL_WEIGHTS, read_clusters
 from .._core.criteria import information_criterion
 from .._inputs import Array
 from .._inputs.tables import count_rows, take_rows
-from .._numerics.blocks import row_blocks, row_by_row
+from .._numerics.blocks import row_by_row
 from ..outcome._record import Record
 
 Fit = TypeVar("Fit", bound=Callable[..., Any])
@@ -49,14 +49,6 @@ def refuse_times_as_x(model: Any, X: Any, call: str) -> None:
             f"The first argument is X, which {type(model).__name__} ignores, but this looks like "
             f"times. Write {call}, or pass a table to get one answer a row."
         )
-
-
-def since_on_grid(model: Any, rows: Array, start: Array, times: Array) -> Array:
-    """Give the hazard that each row accumulates from its own `start` to every time, in blocks."""
-    values = np.empty((len(rows), len(times)))
-    for block in row_blocks(len(rows) * bool(len(times)), len(times)):
-        values[block] = model._hazard_since(rows[block], start[block], times[None, :])
-    return values
 
 
 def heights_at_ends(model: Any, rows: Array, record: Record) -> Array:

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from .._inputs import Array
 from .._inputs.arguments import check_times
-from .._inputs.errors import refuse, same_length
-from .._numerics.blocks import on_grid, row_by_row
-from .helpers import fitted_rows, refuse_times_as_x, since_on_grid
+from .._numerics.blocks import on_grid
+from .conditional import Survivors
+from .helpers import fitted_rows, refuse_times_as_x
 
 Evaluate = Callable[[Array, Array], Array]
 
@@ -57,54 +57,46 @@ class LazyCurves(Sequence[Any]):
         return f"<{len(self)} curves: index one, or call with times>"
 
 
-def _evaluate(model: Any, what: str, rows: Array, given: Array, some: Array, times: Array) -> Array:
-    """Evaluate one kind of curve; `given` is the time and cumulative hazard conditioned on."""
-    if what in ("survival", "cumulative_hazard"):
-        if len(given):
-            values = since_on_grid(model, rows[some], given[some, :1], times)
-        else:
-            values = on_grid(model._cumulative_hazard, rows[some], times)
-        return np.exp(np.negative(values, out=values), out=values) if what == "survival" else values
-    values = on_grid(getattr(model, f"_{what}"), rows[some], times)
-    if len(given):
-        if what == "density":
-            with np.errstate(divide="ignore"):
-                values = np.exp(np.log(values) + given[some, 1:])
-        values[times < given[some, :1]] = 0.0
-    return values
-
-
-def _condition(model: Any, rows: Array, conditional_on: Any) -> Array:
-    if conditional_on is None:
-        return np.empty((0, 2))
-    start = check_times(conditional_on, "conditional_on")
-    if np.ndim(conditional_on):
-        same_length(conditional_on=start, X=rows)
-    given = np.empty((len(rows), 2))
-    given[:, 0] = start
-    given[:, 1:] = row_by_row(model._cumulative_hazard, rows, given[:, :1])
-    refuse(
-        np.isinf(given[:, 1]),
-        "Predicted survival is already zero at `conditional_on`",
-        "Condition on an earlier time.",
-    )
-    return given
+def _evaluate(model: Any, what: str, rows: Array | Survivors, some: Array, times: Array) -> Array:
+    cumulative = what in ("survival", "cumulative_hazard")
+    if isinstance(rows, Survivors):
+        values = (
+            rows.take(some).cumulative_hazard(times)
+            if cumulative
+            else rows.take(some).rate(what, times)
+        )
+    else:
+        values = on_grid(
+            model._cumulative_hazard if cumulative else getattr(model, f"_{what}"),
+            rows[some],
+            times,
+        )
+    return np.exp(np.negative(values, out=values), out=values) if what == "survival" else values
 
 
 def curves(
-    model: Any, what: str, X: Any, times: Any, return_array: bool, conditional_on: Any
+    model: Any,
+    what: str,
+    X: Any,
+    times: Any,
+    return_array: bool,
+    conditional_on: Any,
+    relative: bool,
 ) -> Any:
     """Give one kind of curve for each row: at some times, or lazily."""
     if times is None:
         refuse_times_as_x(model, X, f"predict_{what}_function(None, times=[...])")
-    rows = fitted_rows(model, X)
-    if X is None and np.ndim(conditional_on):
-        rows = np.empty((len(conditional_on), 0))
-    # A copy, so that lazy curves outlive a refit.
-    evaluate = partial(
-        _evaluate, copy.copy(model), what, rows, _condition(model, rows, conditional_on)
+    model = copy.copy(model)  # so that lazy curves outlive a refit
+    rows: Array | Survivors
+    if conditional_on is None and not relative:
+        rows = fitted_rows(model, X)
+    else:
+        rows = Survivors.of(model, X, conditional_on, relative)
+        if times is not None:
+            rows.warn_if_past(check_times(times))
+    lazy = LazyCurves(
+        partial(_evaluate, model, what, rows), np.arange(len(rows)), model.unique_times_
     )
-    lazy = LazyCurves(evaluate, np.arange(len(rows)), model.unique_times_)
     if times is None and not return_array:
         return lazy
     return lazy(model.unique_times_ if times is None else times)

@@ -26,7 +26,7 @@ def keep_rows(model: Any, rows: Array, record: Record, *, robust: bool) -> None:
         record.event_weight if not record.fractional else record.n_events,
         None,
     )
-    if robust or getattr(model, "alpha", 0):
+    if getattr(model, "alpha", 0) > 0 or robust:
         return
     if not rows.shape[1] and 3 * len(record) > _MOST_CELLS and record.event.sum() < 10**4:
         record = merge_rows(record)[0]

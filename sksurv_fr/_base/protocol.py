@@ -2,7 +2,7 @@
 
 These are the only private names of an estimator that the floors above it may use. `_rows` turns
 `X` into a matrix with one line a row. The other hooks take some of those lines, and times shaped
-(1, n_times) for a common grid or (n_rows, 1) for one time a row.
+(1, n_times) for a common grid or (n_rows, n_times) for each row's own.
 """
 
 from collections.abc import Iterator
@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from .._core.areas import areas_between
 from .._core.curve import Curve
 from .._core.design import Design
 from .._core.fingerprint import Fingerprint
@@ -64,6 +65,19 @@ class Hooks:
         with np.errstate(invalid="ignore"):
             since = self._cumulative_hazard(rows, times) - self._cumulative_hazard(rows, start)
         return np.maximum(since, 0.0)
+
+    def _error_since(self, rows: Array, start: Array, times: Array) -> Array:
+        """Give the standard error of that, at later times shaped (n_rows, n_times)."""
+        raise NoErrors(f"{type(self).__name__} has no errors from a later start.")
+
+    def _mean_since(self, rows: Array, start: Array, end: Array) -> Array:
+        """Give the mean time lived between two columns of times, by those alive at the first."""
+        return areas_between(
+            lambda block, times: self._hazard_since(rows[block], start[block], times),
+            self._mesh(),
+            start,
+            end,
+        )
 
     def _mesh(self) -> Array:
         """Give times between which the hazard is nothing, or changes little."""
@@ -132,6 +146,7 @@ class Hooks:
     n_parameters_: float
     _sample_size: float
     _fingerprint: Fingerprint
+    _totals: tuple[int, float, float] | None = None  # rows, their weight, and that of the events
     _n_events = np.inf  # of a model that has profile limits; `keep_rows` sets it, and these rows
     _kept: tuple[Array, Record] | None = None
     _trouble = ""  # why the fit did not converge

@@ -27,13 +27,16 @@ from .._inputs.tables import (
     some_columns,
 )
 from .._numerics.blocks import on_grid
-from .._numerics.inference import chi_square
-from .._numerics.newton import Optimum
+from .._numerics.inference import chi_square, with_pvalue
+from .._numerics.newton import Optimum, maximize, restrict
+from .._numerics.penalty import Penalty
 from .._numerics.profile import linear
 from ..outcome._record import Record
 from .estimator import SurvivalEstimator
+from .helpers import warn_of_fractional_weights
 from .profiles import Profile, wants_profile
 from .protocol import RegressionHooks
+from .report import Report
 
 
 def warn_if_unconverged(
@@ -88,6 +91,8 @@ class Regressor(RegressionHooks, RegressorMixin, SurvivalEstimator):
     alpha: float
     formula: str | None
     coef_: Array
+    log_likelihood_: float
+    aic_: float
     _offset_columns: Sequence[int] = ()
     _unseen = 0.0  # the variance that the ridge leaves to directions outside the row space
 
@@ -160,6 +165,7 @@ class Regressor(RegressionHooks, RegressorMixin, SurvivalEstimator):
         matrix = record.align(matrix, "X")
         self._check_record(record)
         record.require_events(type(self).__name__)
+        self._totals = len(record), record.total_weight, record.event_weight
         weight, offset = self._centre_weights(matrix, record), self._offsets(X)
         self._design = replace(
             Design.of(matrix, weight, penalised=self.alpha > 0),
@@ -206,9 +212,12 @@ class Regressor(RegressionHooks, RegressorMixin, SurvivalEstimator):
     def _linear(self, rows: Array) -> Array:
         """Give the linear predictor, zero for the average training row."""
         design, used = self._design, self._design.used
-        return (rows[:, : len(used)] - design.center[used]) @ self.coef_[used] + design.offsets(
-            rows
-        )
+        # BLAS would round equal rows differently by their position, and so break their tie.
+        return np.einsum(
+            "ij,j->i",
+            np.subtract(rows[:, : len(used)], design.center[used], order="C"),
+            self.coef_[used],
+        ) + design.offsets(rows)
 
     def _risk(self, rows: Array) -> Array:
         return on_grid(lambda X, _: self._linear(X)[:, None], rows, np.zeros(1))[:, 0]
@@ -238,6 +247,74 @@ class Regressor(RegressionHooks, RegressorMixin, SurvivalEstimator):
         if profile:
             table[["lower", "upper"]] = self._coefficient_profiles(normal_quantile(level))
         return ratio_columns(table, self._ratio_name)
+
+    def global_tests(self) -> pd.DataFrame:
+        """Test that all coefficients are zero.
+
+        Returns
+        -------
+        DataFrame
+            ``statistic``, ``df`` and ``pvalue`` of "wald" and, if the fit has profile limits, of
+            "likelihood-ratio".
+        """
+        check_is_fitted(self)
+        if self.alpha:
+            raise ValueError("A penalised fit has no valid tests: refit with alpha=0.")
+        warn_of_fractional_weights(self)
+        tests, p = {"wald": wald(self, self._design.used)}, self._design.width
+        if self._kept is not None and p:
+            profile = Profile(self)
+            others = np.eye(len(profile.point))[:, p:]
+            null = maximize(
+                restrict(profile.objective, 0 * profile.point, others),
+                profile.point[p:],
+                Penalty.none(others.shape[1]),
+                events=profile.events,
+            )
+            tests["likelihood-ratio"] = with_pvalue(2 * (self.log_likelihood_ - null.at.value), p)
+        return tests_table(tests)
+
+    def report(self, *, level: float = 0.95, method: str = "wald") -> Report:
+        """Gather the rows, events, coefficients, likelihood and global tests, to print or to show.
+
+        `level` and `method` are those of `summary`.
+        """
+        table, lines = self.summary(level=level, method=method), []
+        if self._ratio_name is not None:
+            table = table[
+                [
+                    "coef",
+                    "se",
+                    self._ratio_name,
+                    f"{self._ratio_name}_lower",
+                    f"{self._ratio_name}_upper",
+                    "p",
+                ]
+            ]
+            table = table.set_axis(["coef", "se", self._ratio_name, "lower", "upper", "p"], axis=1)
+        if self._totals is not None:
+            rows, weight, events = self._totals
+            lines.append(
+                f"{rows:,} rows{f' of weight {weight:,.10g}' * (weight != rows)}, "
+                f"{events:,.10g} events"
+            )
+        if (kind := self._likelihood_kind()) is not None:
+            lines.append(
+                f"Log-likelihood {self.log_likelihood_:.2f}, AIC {self.aic_:.2f}, on {kind}"
+            )
+        lines.append(
+            "Penalised, so no errors or tests"
+            if self.alpha
+            else f"{100 * level:g}% {method.title()} limits"
+        )
+        family = getattr(self, "params_summary", None)
+        return Report(
+            " ".join(repr(self).split()),
+            lines + [self._trouble] * bool(self._trouble),
+            table,
+            family and family(level=level, method=method),
+            None if self.alpha else self.global_tests(),
+        )
 
     def _coefficient_profiles(self, z: float) -> Array:
         profile, limits = Profile(self), np.full((len(self.coef_), 2), np.nan)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._inputs import Array
-from .._numerics.sums import dot, from_here_on, ratio, running_total, sum_by
+from .._numerics.sums import dot, from_here_on, ratio, rows_by_code, running_total, sum_by
 from ..outcome._record import Record
 from ..outcome._ties import just_after
 
@@ -121,6 +121,31 @@ class Curve:
 
     def variance_of(self, loadings: Array) -> float:
         return max(dot(loadings, self.covariances(loadings)), 0.0)
+
+    def variance_between(self, start: Array, times: Array) -> Array:
+        """Give the variance of the hazard between a column of times and later ones."""
+        n, shape = self._n_finite(), np.broadcast_shapes(start.shape, times.shape)
+        (i, a), (j, b) = self.position(start), self.position(times)
+        corners = np.minimum([np.broadcast_to(k, shape) for k in (i, i + 1, j, j + 1)], n)
+        signs = [a - 1, -a, 1 - b, b]
+        variances = self.error[: n + 1] ** 2
+
+        def covariance(first: Array, second: Array) -> Array:
+            if self.information is None:
+                return variances[np.minimum(first, second)]
+            shared = np.empty(first.size)
+            for height, cells in rows_by_code(first.ravel()):
+                line = running_total(self.covariances(1.0 * (np.arange(len(self.end)) < height)))
+                shared[cells] = line[second.ravel()[cells]]
+            return shared.reshape(shape)
+
+        total = np.zeros(shape)
+        for u in range(4):
+            total += signs[u] ** 2 * variances[corners[u]]
+            for v in range(u + 1, 4):
+                if np.any(weight := signs[u] * signs[v]):
+                    total += 2 * weight * covariance(corners[u], corners[v])
+        return np.maximum(total, 0.0)
 
     def time_at(self, target: Array) -> Array:
         """Give the first time at which the cumulative hazard reaches each target."""

@@ -1,6 +1,7 @@
 """Confidence limits for a survival probability or a coefficient."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -43,7 +44,7 @@ def survival_limits(cumulative_hazard: Array, margin: Array, transform: str) -> 
         return limit(-margin), limit(margin)
 
 
-def wald_table(coef: Array, se: Array, names: list[str], level: float) -> pd.DataFrame:
+def wald_table(coef: Array, se: Array, names: Any, level: float) -> pd.DataFrame:
     """Tabulate estimates with their z tests and limits; an error of zero means none is known."""
     se = np.where(se > 0, se, np.nan)
     z, margin = coef / se, normal_quantile(level) * se
@@ -76,3 +77,16 @@ def ratio_columns(table: pd.DataFrame, name: str | None) -> pd.DataFrame:
     return table.assign(
         **dict(zip([name, f"{name}_lower", f"{name}_upper"], ratios.T, strict=True))
     )
+
+
+def rate_columns(height: Array, error: Array, level: float, transform: str) -> dict[str, Array]:
+    """Tabulate the chance of the event over spans, from the hazard in each and its error."""
+    lower, upper = survival_limits(height, normal_quantile(level) * error, transform)
+    se, known = np.exp(-height) * np.where(np.isinf(height), 0.0, error), 0 * np.minimum(error, 1)
+    return {
+        "q": -np.expm1(-height),
+        "variance": se**2,
+        "se": se,
+        "lower": 1 - upper + known,
+        "upper": 1 - lower + known,
+    }

@@ -226,3 +226,24 @@ def some_columns(X: Any, positions: list[int]) -> pd.DataFrame:
 
 def index_of(X: Any) -> Any:
     return X.index if isinstance(X, pd.DataFrame) else None
+
+
+def with_row_labels(table: pd.DataFrame, X: Any, row: Array) -> pd.DataFrame:
+    """Put first a column that says which row of `X` each line is for."""
+    table.insert(0, "row", row if index_of(X) is None else index_of(X)[row])
+    return table
+
+
+def with_values(X: Any, values: Any) -> Any:
+    """Copy a table, giving some columns, by name or position, one value in every row."""
+    frame = as_frame(X).copy()
+    for column, value in values.items():
+        (position,) = find_columns(
+            column, [str(name) for name in frame.columns], "the column to set", X
+        )
+        dtype = frame.dtypes.iloc[position]
+        declared = isinstance(dtype, pd.CategoricalDtype) and value in dtype.categories
+        frame.isetitem(
+            position, pd.Series([value] * len(frame), frame.index, dtype if declared else None)
+        )
+    return frame if hasattr(X, "columns") else frame.to_numpy()

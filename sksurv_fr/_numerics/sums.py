@@ -77,3 +77,8 @@ def weight_from(starts: Array, times: Array, weights: Array) -> Array:
         *((weights,) if weights.ndim == 1 else (np.ones(len(times)), weights)),
     )
     return from_here_on(totals)[1:]
+
+
+def spaced(n: int, most: int) -> Array:
+    """Pick at most so many of n positions, evenly, with the first and the last."""
+    return np.linspace(0, n - 1, min(n, most)).round().astype(np.intp)

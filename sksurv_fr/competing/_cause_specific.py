@@ -23,12 +23,11 @@ from .._core.curve import REACHED
 from .._inputs import Array
 from .._inputs.columns import pack
 from .._numerics.blocks import on_grid, row_blocks
-from .._numerics.sums import ratio, running_total
+from .._numerics.sums import ratio, running_total, spaced
 from ..distributions._numerics import time_reaching
 from ..outcome._record import Record, read_causes
 
 _MOST_STEPS = 10_000
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
 def _fit_cause(model: Any, X: Any, y: Array, params: dict[str, Any], cause: Any) -> Any:
@@ -161,6 +160,9 @@ class CauseSpecific(PredictsIncidence, RoutesToEstimator, MetaEstimatorMixin, Su
     def _standard_error(self, rows: Array, times: Array) -> Array:
         return np.hypot.reduce(self._each("_standard_error", rows, times))
 
+    def _error_since(self, rows: Array, start: Array, times: Array) -> Array:
+        return np.hypot.reduce(self._each("_error_since", rows, start, times))
+
     def _variance_of(self, rows: Array, times: Array, weights: Array) -> float:
         return sum(final._variance_of(own, times, weights) for final, own in self._parts(rows))
 
@@ -175,7 +177,7 @@ class CauseSpecific(PredictsIncidence, RoutesToEstimator, MetaEstimatorMixin, Su
 
     def _mesh(self) -> Array:
         grid = np.unique(np.concatenate([[0.0], *(final._mesh() for final in self._members())]))
-        return grid[np.linspace(0, len(grid) - 1, min(len(grid), _MOST_STEPS)).round().astype(int)]
+        return grid[spaced(len(grid), _MOST_STEPS)]
 
     def _incidence(self, rows: Array, times: Array, cause: int) -> Array:
         """Share each step of a fixed grid among the causes, then the part up to each time."""
@@ -195,18 +197,7 @@ class CauseSpecific(PredictsIncidence, RoutesToEstimator, MetaEstimatorMixin, Su
         if len(self.causes_) == 1:
             final, own = self._parts(rows)[0]
             return final._mean(own, horizon)
-        grid = self._mesh()
-        grid = np.union1d(grid, np.linspace(0, grid[-1], 100)) if len(grid) < 100 else grid
-        grid = np.unique(np.minimum(np.append(grid, grid[-1] * np.geomspace(1, 1e9, 200)), horizon))
-        half = np.diff(grid)[:, None] / 2
-        times, weights = (grid[:-1, None] + half * (1 + _NODES)).ravel(), (half * _WEIGHTS).ravel()
-        means = np.empty(len(rows))
-        for block in row_blocks(len(rows), len(times)):
-            free = np.exp(-self._cumulative_hazard(rows[block], times[None, :]))
-            means[block] = np.where(
-                np.isinf(horizon) & (free[:, -1] > 1e-12), np.inf, free @ weights
-            )
-        return means
+        return self._mean_since(rows, np.zeros((len(rows), 1)), np.full((len(rows), 1), horizon))
 
     def _risk(self, rows: Array) -> Array:
         times = np.quantile(self.unique_times_, np.arange(1, 10) / 10)

@@ -88,6 +88,7 @@ class FineGrayRegressor(PredictsIncidence, CoxRegressor):
         matrix, record = super()._start_fit(X, y, sample_weight)
         causes = record.causes()
         self.causes_ = np.array([causes[check_cause(self.cause, causes)]])
+        self._totals = len(record), record.total_weight, record.only(self.cause).event_weight
         return matrix, record
 
     def _likelihood(self, record: Record, strata: Array | None, offset: Any) -> Subdistribution:

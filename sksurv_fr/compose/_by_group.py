@@ -181,13 +181,24 @@ class ByGroup(RoutesToEstimator, MetaEstimatorMixin, SmoothEstimator):
     def _cumulative_hazard(self, rows: Array, times: Array) -> Array:
         return self._delegate("_cumulative_hazard", rows, times)
 
-    def _hazard_since(self, rows: Array, start: Array, times: Array) -> Array:
+    def _delegate_since(self, hook: str, rows: Array, start: Array, times: Array) -> Array:
         values = np.empty((len(rows), times.shape[1]))
         for final, some, own in self._groups(rows):
-            values[some] = final._hazard_since(
-                own, start[some], times[some] if len(times) > 1 else times
-            )
+            since = getattr(final, hook)(own, start[some], times[some] if len(times) > 1 else times)
+            values[some] = since.reshape(len(some), -1)
         return values
+
+    def _hazard_since(self, rows: Array, start: Array, times: Array) -> Array:
+        return self._delegate_since("_hazard_since", rows, start, times)
+
+    def _error_since(self, rows: Array, start: Array, times: Array) -> Array:
+        return self._delegate_since("_error_since", rows, start, times)
+
+    def _mean_since(self, rows: Array, start: Array, end: Array) -> Array:
+        return self._delegate_since("_mean_since", rows, start, end)[:, 0]
+
+    def _transform(self) -> str:
+        return self._members()[0]._transform()
 
     def _delegate_limits(
         self, hook: str, rows: Array, at: Array, *more: Any

@@ -22,7 +22,7 @@ from .._inputs.arguments import check_count, check_number
 from .._inputs.labels import encode_labels
 from .._inputs.tables import check_columns, feature_names, find_columns
 from .._numerics.blocks import row_blocks
-from .._numerics.sums import dot, ratio
+from .._numerics.sums import dot, ratio, running_total
 from ..outcome._record import Record
 from ._columns import Bins, Columns, LinearColumns
 from ._lines import Lines
@@ -328,7 +328,10 @@ class BoostedHazardRegressor(RegressorMixin, SmoothEstimator):
         return PiecewiseHazard(self.edges_, rows)
 
     def _mesh(self) -> Array:
-        return self.edges_
+        inner = np.interp(
+            np.arange(8 * len(self.edges_) - 7) / 8, np.arange(len(self.edges_)), self.edges_
+        )
+        return np.append(inner, self.edges_[-1] * np.geomspace(1.1, 1e6, 100))
 
     def _risk(self, rows: Array) -> Array:
         heights = self._law(np.vstack([np.exp(self._log_rates), rows])).before.mean(axis=1)
@@ -350,10 +353,11 @@ class BoostedHazardRegressor(RegressorMixin, SmoothEstimator):
         return self.edges_[piece] + left / np.take_along_axis(rows, piece, axis=1)
 
     def _mean(self, rows: Array, horizon: float) -> Array:
-        width = overlap(self.edges_, None, np.array([horizon]))[:, 0]
-        return np.sum(
-            np.exp(-self._law(rows).before[:, :-1]) * -np.expm1(-rows * width) / rows, axis=1
-        )
+        return self._mean_since(rows, np.zeros((1, 1)), np.full((1, 1), horizon))
+
+    def _mean_since(self, rows: Array, start: Array, end: Array) -> Array:
+        steps = rows * overlap(self.edges_, start[:, 0], end[:, 0]).T
+        return np.sum(np.exp(-running_total(steps[:, :-1].T).T) * -np.expm1(-steps) / rows, axis=1)
 
     def _standard_error(self, rows: Array, times: Array) -> Array:
         raise NoErrors(

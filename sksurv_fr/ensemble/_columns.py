@@ -124,7 +124,10 @@ class LinearColumns:
 
     def predict(self, values: Array, coef: Array) -> Array:
         return np.concatenate(
-            [self.matrix(values[block]) @ coef for block in row_blocks(len(values), len(coef))]
+            [
+                np.einsum("ij,j->i", self.matrix(values[block]), coef)
+                for block in row_blocks(len(values), len(coef))
+            ]
         )
 
     def level_effects(self, coef: Array, n_levels: dict[int, int]) -> dict[int, Array]:

@@ -1,8 +1,6 @@
 """What the nonparametric curve estimators share."""
 
 import numpy as np
-from numpy.typing import ArrayLike
-from sklearn.utils.validation import check_is_fitted
 
 from .._base.one_sample import OneSampleEstimator
 from .._core.curve import REACHED, Curve
@@ -11,7 +9,7 @@ from .._core.pieces import piece_rates, tally_counts, tally_rows
 from .._core.risk_sets import Counts
 from .._core.smoothing import Knots
 from .._inputs import Array
-from .._inputs.arguments import check_choice, check_horizon, check_level, check_times
+from .._inputs.arguments import check_choice, check_level, check_times
 from .._numerics.sums import ratio
 from ..outcome._record import Record
 
@@ -93,22 +91,14 @@ class CurveEstimator(OneSampleEstimator):
 
         return crossing(lower, curve.start), crossing(upper, curve.end)
 
-    def residual_life(self, times: ArrayLike, horizon: float | None = None) -> Array:
-        """Give the mean time left to those event-free at each time, counted up to `horizon`.
+    def _error_since(self, rows: Array, start: Array, times: Array) -> Array:
+        self._check_steps()
+        return np.sqrt(self._curve.variance_between(start, times))
 
-        Parameters
-        ----------
-        times : array-like
-            The times already survived.
-        horizon : float, optional
-            On the original clock. Without it the result is infinite unless the curve ends at 0.
-
-        Returns
-        -------
-        ndarray of shape (n_times,)
-            Zero where nobody survives.
-        """
-        check_is_fitted(self)
-        at = check_times(times)
-        area = self._curve.area_after(at, check_horizon(horizon))
-        return ratio(area, np.exp(-self._curve.cumulative_hazard(at)))
+    def _mean_since(self, rows: Array, start: Array, end: Array) -> Array:
+        after = self._curve.area_after(
+            np.append(start, end[np.isfinite(end)]), float(end.max(initial=0.0))
+        )
+        area = after[: len(start)]
+        area[np.isfinite(end[:, 0])] -= after[len(start) :]
+        return ratio(area, np.exp(-self._curve.cumulative_hazard(start[:, 0])))

@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike
 from scipy import special
 from sklearn.utils.validation import check_is_fitted
 
-from .._base.helpers import forgetting, warn_of_fractional_weights
+from .._base.helpers import forgetting, level_of, warn_of_fractional_weights
 from .._core.curve import Curve, warn_if_degenerate
-from .._core.limits import normal_quantile, survival_limits
+from .._core.limits import rate_columns, survival_limits
 from .._core.product_limit import product_limit
 from .._core.risk_sets import Counts
 from .._inputs import Array
 from .._inputs.arguments import check_choice, check_edges, check_level
+from .._inputs.tables import count_rows, with_row_labels
 from .._numerics.sums import ratio, sum_by
 from ..outcome._record import Record, read_outcome
 from ..outcome._ties import just_after, just_before
@@ -170,7 +171,9 @@ class KaplanMeier(CountingEstimator):
         band.attrs["critical_value"] = critical
         return band
 
-    def exit_rates(self, edges: ArrayLike) -> pd.DataFrame:
+    def exit_rates(
+        self, edges: ArrayLike, *, X: Any = None, level: float | None = None
+    ) -> pd.DataFrame:
         """Give the actuary's q: the chance of the event in (start, end] for those alive at start.
 
         Each rate uses the risk sets of its own interval alone, so it survives an early collapse
@@ -180,6 +183,8 @@ class KaplanMeier(CountingEstimator):
         ----------
         edges : array-like
             Increasing ages or times.
+        X, level
+            As in `restricted_mean`.
 
         Returns
         -------
@@ -203,10 +208,11 @@ class KaplanMeier(CountingEstimator):
                 [self._influence.variance_of(1.0 * (slot == k)) for k in range(1, len(bounds))]
             )
         warn_of_fractional_weights(self)
-        lower, upper = survival_limits(height, normal_quantile(self.level) * error, self.ci)
-        se = np.exp(-height) * error
-        return pd.DataFrame(
+        table = pd.DataFrame(
             {"start": bounds[:-1], "end": bounds[1:], "events": by_interval(counts.events)}
-            | {"q": -np.expm1(-height), "variance": se**2, "se": se}
-            | {"lower": 1 - upper, "upper": 1 - lower}
+            | rate_columns(height, error, level_of(self, level), self.ci)
         )
+        if X is None:
+            return table
+        row, span = np.divmod(np.arange(count_rows(X) * len(table)), len(table))
+        return with_row_labels(table.iloc[span].reset_index(drop=True), X, row)

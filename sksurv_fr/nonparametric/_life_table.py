@@ -13,7 +13,7 @@ from sklearn.utils.validation import check_is_fitted
 from .._base.helpers import clusters_for, forgetting
 from .._base.one_sample import check_length
 from .._core.curve import Curve
-from .._core.pieces import piece_of, piece_rates, tally_counts
+from .._core.pieces import overlap, piece_of, piece_rates, tally_counts
 from .._core.product_limit import product_limit, with_errors
 from .._core.risk_sets import Counts
 from .._core.smoothing import Knots
@@ -58,6 +58,31 @@ def _tally(record: Record, edges: Array) -> dict[str, Array]:
     }
 
 
+def _slot(edges: Array, times: Array) -> Array:
+    """Number the bins (start, end] from 1; an event at time 0 falls in a bin that starts there."""
+    return np.maximum(np.searchsorted(just_after(edges), times), (times == 0) & (edges[0] == 0))
+
+
+def _tally_exactly(record: Record, edges: Array) -> dict[str, Array]:
+    """Count the rows of each bin (start, end], and the time that they spend in it."""
+    counts, n = Counts.of(record), len(edges) + 1
+    events, censored = (
+        sum_by(_slot(edges, counts.times), n, ending)[1:-1]
+        for ending in (counts.events, counts.censored)
+    )
+    at_risk = counts.at(edges * (1 + 1e-9))["at_risk"]
+    times = np.append(0.0, counts.times)
+    return {
+        "at_risk": at_risk[:-1],
+        "entrants": np.maximum(np.diff(at_risk) + events + censored, 0.0),
+        "events": events,
+        "censored": censored,
+        "exposure": np.diff(
+            np.interp(edges, times, running_total(counts.at_risk * np.diff(times)))
+        ),
+    }
+
+
 class LifeTable(CurveEstimator):
     """Life table on bins [start, end), from rows or from grouped counts.
 
@@ -68,9 +93,11 @@ class LifeTable(CurveEstimator):
     ----------
     edges : array-like, optional
         Increasing limits of the bins; the last may be infinite. By default ten equal bins.
-    method : {"actuarial", "binomial"}, default="actuarial"
+    method : {"actuarial", "binomial", "exposure"}, default="actuarial"
         In the actuarial table, withdrawals and late entrants are exposed for half their bin. In
-        the binomial one, everyone seen in a bin counts in full.
+        the binomial one, everyone seen in a bin counts in full. With "exposure", bins are (start,
+        end], the exposure is the exact time at risk, the hazard is Hoem's rate of events over it,
+        and q is 1 - exp(-hazard * width).
     ci : {"log-log", "linear", "log", "logit", "arcsine"}, default="log-log"
         The scale on which confidence limits are symmetric.
     level : float, default=0.95
@@ -125,20 +152,24 @@ class LifeTable(CurveEstimator):
             edges = np.linspace(first, last + (last - first) / 1000, _DEFAULT_BINS + 1)
         else:
             edges = check_edges(self.edges)
-        early = np.flatnonzero(record.left < just_before(edges[0]))
+        exact = self.method == "exposure"
+        first_seen = just_after(edges[0]) if exact and edges[0] else just_before(edges[0])
+        early = np.flatnonzero(record.left < first_seen)
         if len(early):
             warnings.warn(
                 f"The table is conditional on reaching the first edge, {edges[0]:g}, so it leaves "
                 f"out {name_rows(early if record.kept is None else record.kept[early])}.",
                 stacklevel=3,
             )
-        self._tabulate(edges, _tally(record.take(record.informative), edges))
+        self._tabulate(
+            edges, (_tally_exactly if exact else _tally)(record.take(record.informative), edges)
+        )
         if (clusters := clusters_for(self, cluster, record)) is not None:
             self._curve = with_errors(
                 self._curve, edges[1:], self._robust_variances(record, clusters)
             )
         counts = Counts.of(record)
-        counts = replace(counts, events=counts.events * (counts.times >= just_before(edges[0])))
+        counts = replace(counts, events=counts.events * (counts.times >= first_seen))
         self._rates = piece_rates(*tally_counts(self._knots.times, counts))
         return self
 
@@ -199,28 +230,48 @@ class LifeTable(CurveEstimator):
 
     def _tabulate(self, edges: Array, bins: dict[str, Array]) -> Self:
         self._check_limits()
-        check_choice("method", self.method, ("actuarial", "binomial"))
-        exposure = bins["at_risk"] + bins["entrants"]
-        if self.method == "actuarial":
-            exposure -= (bins["entrants"] + bins["censored"]) / 2
-        # Late entrants who die can outnumber their halved exposure; q stops at one.
-        lost = np.where(exposure > bins["events"] * (1 + 1e-12), exposure, bins["events"])
-        counts = Counts(edges[1:], lost, bins["events"], bins["censored"])
-        steps = product_limit(counts)
+        check_choice("method", self.method, ("actuarial", "binomial", "exposure"))
+        width = np.diff(edges)
+        width = np.where(np.isfinite(width), width, np.nan)
+        if self.method == "exposure":
+            if "exposure" not in bins:
+                raise ValueError("method='exposure' needs each row's own times: use `fit`.")
+            exposure = lived = bins["exposure"]
+            hazard = ratio(bins["events"], exposure)
+            step = (
+                np.nan_to_num(hazard * width, nan=np.inf)
+                if hazard[-1]
+                else np.nan_to_num(hazard * width)
+            )
+            steps = Curve.of_steps(
+                edges[1:], step, np.nan_to_num(ratio((hazard * width) ** 2, bins["events"]))
+            )
+            q = -np.expm1(-step)
+        else:
+            exposure = bins["at_risk"] + bins["entrants"]
+            if self.method == "actuarial":
+                exposure -= (bins["entrants"] + bins["censored"]) / 2
+            # Late entrants who die can outnumber their halved exposure; q stops at one.
+            lost = np.where(exposure > bins["events"] * (1 + 1e-12), exposure, bins["events"])
+            counts = Counts(edges[1:], lost, bins["events"], bins["censored"])
+            steps, q = product_limit(counts), counts.hazard
+            hazard, lived = q / (width * (1 - q / 2)), (lost - bins["events"] / 2) * width
         start = edges[np.searchsorted(edges, steps.end) - 1]
         self._curve = Curve(start, steps.end, steps.height, steps.error)
-
-        q, width = counts.hazard, np.diff(edges)
-        width = np.where(np.isfinite(width), width, np.nan)
-        survival = counts.survival[:-1]
-        rates = {"q": q, "hazard": q / (width * (1 - q / 2)), "density": survival * q / width}
+        rates = {
+            "q": q,
+            "hazard": hazard,
+            "density": np.cumprod(np.append(1.0, 1 - q[:-1])) * q / width,
+        }
         self._bins = {"start": edges[:-1]} | bins | {"exposure": exposure} | rates
         finite = edges[np.isfinite(edges)]
-        rate = ratio(bins["events"].sum() or 0.5, np.nansum(exposure * width))
+        rate = ratio(
+            bins["events"].sum() or 0.5,
+            np.nansum(lived if self.method == "exposure" else exposure * width),
+        )
         knots = distinct_times(np.append(0.0, finite if finite[-1] else 1.0))
         self._knots = Knots(knots, float(rate) or 1 / knots[-1])
         piece, bounded = piece_of(knots, edges[1:]), np.isfinite(width)
-        lived = (lost - bins["events"] / 2) * width
         self._rates = piece_rates(
             *(sum_by(piece[bounded], len(knots) - 1, v[bounded]) for v in (bins["events"], lived))
         )
@@ -241,6 +292,17 @@ class LifeTable(CurveEstimator):
         moves, variances = np.zeros(clusters.max() + 1), []
         for k, (start, end) in enumerate(pairwise(self.edges_)):
             q, exposure = self._bins["q"][k], self._bins["exposure"][k]
+            if self.method == "exposure":
+                time = overlap(np.array([start, end, np.inf]), record.entry, record.left)[0]
+                excess = (
+                    record.event * (_slot(self.edges_, record.left) == k + 1)
+                    - self._bins["hazard"][k] * time
+                )
+                moves += ratio(
+                    np.bincount(clusters, record.weight * excess), exposure / (end - start)
+                )
+                variances.append(moves @ moves)
+                continue
             died = (
                 record.event
                 & (record.left >= just_before(start))

@@ -289,16 +289,13 @@ def _read_entry(values: Any, left: Array, right: Array) -> tuple[Array | None, A
     return (entry if entry.any() else None), np.maximum(left, entry)
 
 
-def _weigh(left: Array, right: Array, entry: Array | None, sample_weight: Any) -> Record:
-    n = len(left)
-    if n == 0:
-        raise ValueError("y has no rows.")
+def read_weights(sample_weight: Any, n: int) -> Array:
     if sample_weight is None:
-        return Record(left, right, entry, np.ones(n), None, n)
+        return np.ones(n)
     if _is_boolean(sample_weight):
         sample_weight = np.asarray(sample_weight, dtype=float)
     weight = as_numbers(sample_weight, "sample_weight")
-    same_length(sample_weight=weight, y=left)
+    same_length(sample_weight=weight, y=range(n))
     refuse(
         ~(np.isfinite(weight) & (weight >= 0)),
         "`sample_weight` is negative, missing or infinite",
@@ -306,7 +303,14 @@ def _weigh(left: Array, right: Array, entry: Array | None, sample_weight: Any) -
     )
     if not weight.any():
         raise ValueError("Every `sample_weight` is zero: at least one weight must be positive.")
-    return Record(left, right, entry, weight, None, n).reweigh(weight)
+    return weight
+
+
+def _weigh(left: Array, right: Array, entry: Array | None, sample_weight: Any) -> Record:
+    if not len(left):
+        raise ValueError("y has no rows.")
+    record = Record(left, right, entry, read_weights(sample_weight, len(left)), None, len(left))
+    return record if sample_weight is None else record.reweigh(record.weight)
 
 
 def read_outcome(y: Any, sample_weight: Any = None, *, allow_negative: bool = False) -> Record:

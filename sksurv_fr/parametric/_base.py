@@ -21,7 +21,7 @@ from .._core.influence import DFBETA, deviance_residuals, dfbeta, sandwich
 from .._core.likelihood import row_log_likelihoods
 from .._inputs import Array
 from .._inputs.arguments import check_choice, check_count, check_number
-from .._numerics.blocks import map_smooth
+from .._numerics.blocks import map_smooth, row_blocks
 from .._numerics.newton import Objective, Optimum
 from ..distributions import Distribution, Weibull
 from ..distributions._base import cumulative_hazard_anywhere, rate_anywhere
@@ -47,6 +47,17 @@ def _refuse_events_at_zero(record: Record, family: Distribution) -> None:
             "If times count whole days or months, build y with outcome.rounded(time, event, step, "
             "how='down'). Otherwise write it as left-censored, with outcome.interval_censored.",
         )
+
+
+def _mean_left(law: Baseline, start: Array, end: Array) -> Array:
+    height = cumulative_hazard_anywhere(law.cumulative_hazard, start)
+    return moment(
+        lambda left: cumulative_hazard_anywhere(law.cumulative_hazard, start + left) - height,
+        lambda target: np.maximum(law.time_at(height + target) - start, 1e-14 * np.abs(start)),
+        horizon=end - start,
+        kinks=np.maximum(np.array(law.family._kinks()) - start, 0.0),
+        coarse=True,
+    )
 
 
 def _read_fixed(fixed: Any, family: Distribution) -> tuple[tuple[int, float], ...]:
@@ -157,6 +168,12 @@ class ParametricModel(ParametricInference):
         return (
             map_smooth(mean_at, self._eta(rows), _QUADRATURE_POINTS) if len(rows) else np.empty(0)
         )
+
+    def _mean_since(self, rows: Array, start: Array, end: Array) -> Array:
+        means = np.empty(len(rows))
+        for block in row_blocks(len(rows), 400):
+            means[block] = _mean_left(self._law(rows[block]), start[block], end[block])
+        return means * (end > start)[:, 0]
 
     def _mesh(self) -> Array:
         last = self.unique_times_[-1]

@@ -17,7 +17,7 @@ from .._numerics.blocks import on_grid, row_blocks
 from .._numerics.newton import Evaluation
 from .._numerics.profile import scaled
 from ..distributions import Parameter
-from ..distributions._jet import Jet, Number
+from ..distributions._jet import Jet, Number, where
 from ._laws import Baseline
 from ._model import Model
 
@@ -108,6 +108,17 @@ class ParametricInference(SmoothEstimator):
         Z, unseen = self._design.standardize(rows), self._unseen_variance(rows)
         variance = self._model.variance(jet, self._covariance, Z, unseen)
         return np.where(np.isnan(variance) | (times <= 0), 0.0, np.sqrt(variance))
+
+    @np.errstate(all="ignore")
+    def _error_since(self, rows: Array, start: Array, times: Array) -> Array:
+        height = self._law(rows, jets=True).cumulative_hazard
+        jet = height(np.clip(times, 1e-300, 1e100)) - where(
+            start > 0, height(np.clip(start, 1e-300, 1e100)), 0.0
+        )
+        variance = self._model.variance(
+            jet, self._covariance, self._design.standardize(rows), self._unseen_variance(rows)
+        )
+        return np.where(np.isnan(variance) | (times <= start), 0.0, np.sqrt(variance))
 
     @np.errstate(all="ignore")
     def _variance_of(self, rows: Array, times: Array, weights: Array) -> float:

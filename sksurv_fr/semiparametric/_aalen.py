@@ -10,7 +10,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
 from .._base.helpers import clusters_for, forgetting, warn_of_fractional_weights
-from .._core.limits import normal_quantile
+from .._core.limits import NoErrors, normal_quantile
 from .._core.risk_sets import RiskSets
 from .._inputs import Array
 from .._inputs.arguments import check_times
@@ -241,6 +241,17 @@ class AalenAdditiveRegressor(AdditiveModel):
 
     def _standard_error(self, rows: Array, times: Array) -> Array:
         return np.sqrt(self._variances(self._features(rows), times[0]))
+
+    def _error_since(self, rows: Array, start: Array, times: Array) -> Array:
+        if self._clustered is not None:
+            raise NoErrors("With `cluster`, Aalen's model has no errors from a later start.")
+        features, influence = self._features(rows), self._influence
+        ends = self._events_before[self._path.locate(np.hstack([start, times]))[0]]
+        variances = np.zeros(ends.shape)
+        for own, part in zip(features.T, influence.T, strict=True):
+            totals = running_total(part[:, None] * influence)
+            variances += own[:, None] * np.einsum("itj,ij->it", totals[ends], features)
+        return np.sqrt(np.maximum(variances[:, 1:] - variances[:, :1], 0.0))
 
     def _variance_of(self, rows: Array, times: Array, weights: Array) -> float:
         sums = weights.T @ self._features(rows)

@@ -122,7 +122,12 @@ class AdditiveModel(Regressor):
         for block in row_blocks(len(rows), len(self._coarse.times)):
             features = self._features(rows[block])
             raw = features @ self._coarse.values.T
-            values[block] = function(features, raw, np.maximum.accumulate(raw, axis=1), times)
+            values[block] = function(
+                features,
+                raw,
+                np.maximum.accumulate(raw, axis=1),
+                times[block] if len(times) > 1 else times,
+            )
         return values
 
     def _cumulative_hazard(self, rows: Array, times: Array) -> Array:
@@ -146,7 +151,9 @@ class AdditiveModel(Regressor):
         def time(features: Array, raw: Array, highest: Array, wanted: Array) -> Array:
             slope = features @ path.slopes.T
             ending = np.maximum(highest, raw + slope * width)
-            piece = np.column_stack([(ending < level * REACHED).sum(axis=1) for level in wanted[0]])
+            piece = np.column_stack(
+                [(ending < level[:, None] * REACHED).sum(axis=1) for level in wanted.T]
+            )
             pick = partial(np.take_along_axis, indices=piece.clip(max=len(width) - 1), axis=1)
             short = np.where(pick(highest) < wanted * REACHED, wanted - pick(raw), 0.0)
             start = np.append(path.times, np.inf)[piece]

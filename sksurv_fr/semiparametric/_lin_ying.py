@@ -159,6 +159,16 @@ class LinYingRegressor(AdditiveModel):
         )
         return np.sqrt(np.maximum(variance, 0.0)) * (times >= 0)
 
+    def _error_since(self, rows: Array, start: Array, times: Array) -> Array:
+        integrals = self._mean_path.at(times) - self._mean_path.at(start)
+        gradient = integrals[..., :1] * self._design.standardize(rows)[:, None] - integrals[..., 1:]
+        first, last = self._path.locate(start)[0], self._path.locate(times)[0]
+        moved = gradient @ self._covariance + 2 * (
+            self._jump_covariance[last] - self._jump_covariance[first]
+        )
+        own = self._jump_variance[last] - self._jump_variance[first]
+        return np.sqrt(np.maximum(own + np.sum(moved * gradient, axis=2), 0.0))
+
     def _variance_of(self, rows: Array, times: Array, weights: Array) -> float:
         integrals, by_time = self._mean_path.at(times), weights.sum(axis=0)
         gradient = (

@@ -18,7 +18,7 @@ from .._core.risk_sets import Counts
 from .._core.smoothing import Knots
 from .._inputs import Array
 from .._inputs.arguments import check_times
-from .._numerics.blocks import map_smooth
+from .._numerics.blocks import map_smooth, row_blocks
 from .._numerics.newton import Optimum
 from .._numerics.ranges import sums_within
 from .._numerics.sums import max_by, ratio, rows_by_code, weighted_quantiles
@@ -185,6 +185,28 @@ class ProportionalHazardsModel(Regressor):
 
         return self._by_stratum(error, rows, times)
 
+    def _error_since(self, rows: Array, start: Array, times: Array) -> Array:
+        baselines, errors = self._baselines, np.empty(times.shape)
+        for stratum, among in rows_by_code(self._stratum(rows) + np.zeros(len(rows), dtype=int)):
+            curve, heights = baselines.of(stratum)
+            for block in row_blocks(len(among), times.shape[1] * self._design.width):
+                some = among[block]
+                ends = np.hstack([start[some], times[some]])
+                change = partial(_change, *curve.position(ends))
+                Z = self._design.standardize(rows[some]) - baselines.centres[stratum]
+                height = np.nan_to_num(curve.cumulative_hazard(ends), posinf=0.0)
+                height = height[:, 1:] - height[:, :1]
+                gradient = height[..., None] * Z[:, None] + change(baselines.drift[heights])
+                moved = gradient @ self._covariance
+                if baselines.shared is not None:
+                    moved += 2 * change(baselines.shared[heights])
+                variance = np.sum(moved * gradient, axis=2) + curve.variance_between(
+                    start[some], times[some]
+                )
+                variance += height**2 * self._unseen_variance(rows[some])
+                errors[some] = self._relative_risk(rows[some]) * np.sqrt(np.maximum(variance, 0.0))
+        return errors
+
     def _variance_of(self, rows: Array, times: Array, weights: Array) -> float:
         baselines, total = self._baselines, 0.0
         gradient, shared = np.zeros((2, self._design.width))
@@ -230,6 +252,13 @@ class ProportionalHazardsModel(Regressor):
         if self._strata is not None:
             table.insert(0, "stratum", np.repeat(self._strata, [len(grid) for grid in grids]))
         return table.assign(survival=np.exp(-table["cumulative_hazard"]))
+
+
+def _change(done: Array, share: Array, values: Array) -> Array:
+    """Read values of the heights at some positions, less those at the first of each line."""
+    low, high = values[done], values.take(done + 1, axis=0, mode="clip")
+    at = low + share[..., None] * (high - low)
+    return at[:, 1:] - at[:, :1]
 
 
 def _area(curve: Curve, horizon: float, eta: Any) -> Array:

@@ -28,9 +28,14 @@ def test_spline_against_lifelines_at_equal_knots():
         np.log(model.distribution_.knots),
         np.quantile(np.log(Y["time"][Y["event"]]), np.arange(4) / 3),
     )
-    assert model.log_likelihood_ == approx(peer["log_likelihood"], abs=1e-4)
-    assert_allclose(
-        model.predict_survival_function(None, [100, 1000, 3000])[0], peer["survival"], atol=1e-4
+    # The peer stops a little below the maximum, which moves it by at most this many errors.
+    shortfall, table = (
+        model.log_likelihood_ - peer["log_likelihood"],
+        model.summary([100, 1000, 3000]),
+    )
+    assert 0 <= shortfall < 1e-4
+    assert np.all(
+        np.abs(table["survival"] - peer["survival"]) <= np.sqrt(2 * shortfall) * table["se"]
     )
 
 
@@ -50,6 +55,7 @@ def test_one_degree_of_freedom_is_the_weibull(estimator):
     "family", [Spline(4), Cure("lognormal"), Cure(Spline(2)), Cure("generalized_gamma")], ids=repr
 )
 @pytest.mark.parametrize("estimator", ESTIMATORS)
+@pytest.mark.filterwarnings("ignore:The likelihood has no finite optimum in .cured")
 def test_a_general_optimiser_finds_nothing_higher(estimator, family):
     x, y = every_kind(200)
     y[::3] = (30, np.inf, 0)

@@ -1,0 +1,1 @@
+"""Tests of the answers drawn from fitted models."""
