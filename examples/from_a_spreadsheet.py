@@ -22,13 +22,18 @@ VI;01/07/1977;01/01/1978;DCD;11,0
 VII;01/08/1977;01/03/1978;VV;10,0
 """
 
-# Say how the file is written; nothing is guessed. For a real file, give its `encoding` too.
+# Tell pandas how the file is written. For a real file, give its `encoding` too.
 sheet = pd.read_csv(io.StringIO(EXPORT), sep=";", decimal=",")
-origin = pd.to_datetime(sheet["origine"], format="%d/%m/%Y")
-last_seen = pd.to_datetime(sheet["dernières nouvelles"], format="%d/%m/%Y")
 
-# Subject II died after the cut-off, and so is censored at it.
-y = from_dates(origin, last_seen, sheet["état"] == "DCD", cutoff="1978-06-01", unit="months")
+# No date here settles day against month. Subject II died after the cut-off, so is censored at it.
+y = from_dates(
+    sheet["origine"],
+    sheet["dernières nouvelles"],
+    sheet["état"] == "DCD",
+    dayfirst=True,
+    cutoff="1978-06-01",
+    unit="months",
+)
 print(sheet[["sujet", "recul"]].assign(months=y["time"].round(1), died=y["event"]))
 
 curve = sf.KaplanMeier().fit(None, y)

@@ -12,7 +12,7 @@ from .data import ROOT
 BLOCK = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
 PAGES = [
     page
-    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
     if BLOCK.search(page.read_text("utf-8"))
 ]
 
@@ -43,9 +43,11 @@ def test_example_prints_and_writes_the_figures_it_names(script, tmp_path, monkey
         (["right_censored_study.py", "--trials", "2"], "gill band"),
         (["interval_study.py", "--trials", "1"], "IntervalCoxRegressor"),
         (["model_choice_study.py", "--trials", "1"], "Aalen, rounded"),
+        (["small_sample_study.py", "--trials", "1"], "cured share"),
+        (["likelihood_ratio_study.py", "--trials", "1"], "chi-square"),
         (["speed.py", "interval-cox visits(100000)"], "-170906.4"),
     ],
-    ids=["right", "intervals", "choice", "speed"],
+    ids=["right", "intervals", "choice", "small", "ratio", "speed"],
 )
 def test_benchmark_scripts_run(arguments, expected):
     folder = ROOT / "examples" / "benchmarks"

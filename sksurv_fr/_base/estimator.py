@@ -271,7 +271,7 @@ class SurvivalEstimator(Answers, Stored, BaseEstimator):
 
 
 class SmoothEstimator(SmoothHooks, SurvivalEstimator):
-    """An estimator that has a hazard rate and a density."""
+    """The common interface. The hazard rate and the density are those of smooth models alone."""
 
     def predict_hazard_function(
         self,

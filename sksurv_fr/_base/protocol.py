@@ -115,6 +115,10 @@ class Hooks:
         """Give the variance of a weighted sum of the cumulative hazards of rows by times."""
         raise NoErrors(f"{type(self).__name__} has no errors for sums over its curve.")
 
+    def _groups_of(self, X: Any, n_rows: int) -> Array:
+        """Give the position in `_members` of the model of each row, if they differ."""
+        return np.zeros(n_rows, dtype=int)
+
     def _members(self) -> list[Any]:
         """List the fitted estimators that this one consists of."""
         return [self]

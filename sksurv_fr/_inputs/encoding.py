@@ -87,7 +87,7 @@ class Encoding:
         """Read a numeric column, and check its levels if the formula makes it a factor."""
         values, as_factor = (
             as_matrix(column.to_frame(name))[:, 0],
-            rf"C\(\s*`?{re.escape(name)}`?\s*[,)]",
+            _as_factor(name),
         )
         if re.search(as_factor, self.formula or "") and np.array_equal(values, np.round(values)):
             values = values.astype(np.int64)
@@ -95,6 +95,13 @@ class Encoding:
             if re.match(as_factor, factor):
                 codes_of(pd.Series(values), name, levels)
         return values
+
+    def coded_levels(self, name: str) -> list[Any]:
+        """Give the levels of a numeric column that the formula makes a factor."""
+        known = (self.state or {}).get("levels", {})
+        return next(
+            (levels for factor, levels in known.items() if re.match(_as_factor(name), factor)), []
+        )
 
     def matrix(self, X: Any) -> Any:
         """Give the numeric columns of a table laid out as the training one; sparse if it is."""
@@ -121,6 +128,10 @@ class Encoding:
             rows = np.flatnonzero(codes)
             matrix[rows, np.array(positions, dtype=np.intp)[codes[rows] - 1]] = 1.0
         return matrix
+
+
+def _as_factor(name: str) -> str:
+    return rf"C\(\s*`?{re.escape(name)}`?\s*[,)]"
 
 
 def may_hold_text(X: Any) -> bool:

@@ -29,6 +29,7 @@ from .._inputs.tables import (
     count_rows,
     feature_names,
     find_columns,
+    some_columns,
     take_columns,
     take_rows,
 )
@@ -136,6 +137,8 @@ class ByGroup(RoutesToEstimator, MetaEstimatorMixin, SmoothEstimator):
             )
             for code, rows in rows_by_code(codes)
         )
+        self._codes = np.zeros(len(frame), dtype=np.min_scalar_type(len(labels)))
+        self._codes[positions] = codes
         self.estimators_ = dict(zip(labels, fits, strict=True))
         finals = self._members()
         if self._likelihood_kind() is not None:
@@ -144,6 +147,16 @@ class ByGroup(RoutesToEstimator, MetaEstimatorMixin, SmoothEstimator):
             np.concatenate([final.unique_times_ for final in finals])
         )
         return self
+
+    def _groups_of(self, X: Any, n_rows: int) -> Array:
+        """Number the groups of some rows; without `X`, those of the training rows."""
+        if X is not None:
+            return labels_of(some_columns(X, self._by_columns), self._labels, "by")
+        if len(getattr(self, "_codes", ())) != n_rows:
+            raise ValueError(
+                "These are not the training rows: pass `X` too, to say which group each is in."
+            )
+        return self._codes
 
     def _members(self) -> list[Any]:
         return [unwrap(model)[0] for model in self.estimators_.values()]

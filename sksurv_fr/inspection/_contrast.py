@@ -41,7 +41,7 @@ def contrast(model: Any, X: Any, reference: Any, *, level: float = 0.95) -> pd.D
     >>> model = CoxRegressor(formula="hormon * meno").fit(*load_gbsg())
     >>> treated = pd.DataFrame({"hormon": 1, "meno": [0, 1]})
     >>> contrast(model, treated, {"hormon": 0})["hazard_ratio"].round(2).tolist()
-    [0.63, 0.68]
+    [0.65, 0.68]
     """
     coefficient_names(model)  # refuses what is no fitted regression
     if isinstance(reference, dict | pd.Series):

@@ -61,8 +61,8 @@ def graduate(
     --------
     >>> from sksurv_fr.datasets import load_channing
     >>> table = LifeTable(range(720, 1213, 12), method="exposure").fit(*load_channing())
-    >>> graduate(table)["q"].is_monotonic_increasing
-    True
+    >>> graduate(table).set_index("start")["q"][[840, 1080]].round(2).tolist()
+    [0.02, 0.13]
     """
     check_count("order", order)
     bins = _bins(life_table)

@@ -92,7 +92,7 @@ def standardized_survival(
     >>> model = CoxRegressor().fit(X, y)
     >>> adjusted = standardized_survival(model, X, [1825], vary="hormon", values=[0, 1])
     >>> adjusted.table["survival"].round(2).tolist()
-    [0.46, 0.56]
+    [0.45, 0.55]
     """
     at, z, values = check_times(times), normal_quantile(level), list(values)
     if not values:

@@ -16,14 +16,15 @@ from ..outcome import interval_censored
 from ..outcome._record import read_outcome
 from ..semiparametric import CoxRegressor
 from ._style import (
-    BLUE,
     GUIDE,
     ORANGE,
     Labels,
+    Size,
     error_bars,
     finish,
     many_axes,
     one_axes,
+    one_color,
     relabel,
     thin,
 )
@@ -69,17 +70,26 @@ class SchoenfeldDisplay:
         if not isinstance(model, CoxRegressor):
             raise ValueError(f"This plot is for CoxRegressor, not {type(model).__name__}.")
         values = model.residuals(X, y, "scaled-schoenfeld", sample_weight)
-        record = read_outcome(y, sample_weight)
-        events = record.take(record.event)
+        record = model._read(y, sample_weight)
+        events = record.take(
+            record.due_to(model.cause) if hasattr(model, "cause") else record.event
+        )
         order, names = np.argsort(events.left), relabel(coefficient_names(estimator), labels)
         table = pd.DataFrame(values[order], index=events.left[order], columns=names)
         return cls(table, model.coef_, events.weight[order]).plot(**options)
 
     def plot(
-        self, ax: Any = None, *, xlabel: str = "Time", ylabel: str = "Scaled residual"
+        self,
+        ax: Any = None,
+        *,
+        xlabel: str = "Time",
+        ylabel: str = "Scaled residual",
+        title: str | None = None,
+        figsize: Size = None,
+        color: Any = None,
     ) -> Self:
         """Draw on one axes a covariate, or in a new figure."""
-        self.axes_ = many_axes(ax, self.residuals.shape[1])
+        self.axes_ = many_axes(ax, self.residuals.shape[1], figsize, title)
         self.figure_ = self.axes_[0].figure
         time, values, weight = (
             self.residuals.index.to_numpy(),
@@ -98,7 +108,14 @@ class SchoenfeldDisplay:
                 * np.sqrt(np.bincount(span, weight * (values[:, j] - means[j][span]) ** 2))
                 / size
             )
-            panel.plot(time[shown], values[shown, j], "o", color=BLUE, alpha=0.3, markersize=2.5)
+            panel.plot(
+                time[shown],
+                values[shown, j],
+                "o",
+                color=one_color(color),
+                alpha=0.3,
+                markersize=2.5,
+            )
             panel.errorbar(middle, means[j], margin, fmt="o-", color=ORANGE, markersize=4, zorder=3)
             panel.axhline(self._coef[j], **GUIDE | {"color": "black", "zorder": 2.5})
             finish(panel, xlabel, ylabel, self.residuals.columns[j])
@@ -161,16 +178,19 @@ class CoxSnellDisplay:
         *,
         xlabel: str = "Cox-Snell residual",
         ylabel: str = "Cumulative hazard",
+        title: str | None = None,
+        figsize: Size = None,
+        color: Any = None,
     ) -> Self:
         """Draw on `ax`, or in a new figure."""
-        ax = self.ax_ = one_axes(ax, (4.8, 4.6))
+        ax = self.ax_ = one_axes(ax, figsize or (4.8, 4.6))
         self.figure_ = ax.figure
         x, y = self.table.iloc[thin(self.table["residual"].to_numpy())].to_numpy().T
-        ax.step(np.append(0, x), np.append(0, y), where="post", color=BLUE)
+        ax.step(np.append(0, x), np.append(0, y), where="post", color=one_color(color))
         ax.axline((0, 0), slope=1, **GUIDE)
-        top = 1.04 * np.max([x, y], initial=0.1)
+        top = 1.04 * max(ax.dataLim.x1, ax.dataLim.y1, 0.1)
         ax.set(xlim=(0, top), ylim=(0, top))
-        finish(ax, xlabel, ylabel)
+        finish(ax, xlabel, ylabel, title)
         return self
 
 
@@ -195,14 +215,21 @@ class CalibrationDisplay:
     10
     """
 
-    def __init__(self, table: pd.DataFrame, time: float):
-        self.table, self.time = table, time
+    def __init__(self, table: pd.DataFrame, time: float, *, what: str = "survival"):
+        self.table, self.time, self._what = table, time, what
 
     @classmethod
-    def from_estimator(cls, estimator: Any, X: Any, y: Any, time: float, **options: Any) -> Self:
+    def from_estimator(
+        cls, estimator: Any, X: Any, y: Any, time: float, *, cause: Any = None, **options: Any
+    ) -> Self:
         """Draw a fitted model's calibration, best on held-out rows; see `from_predictions`."""
         model, X = unwrap(estimator, X)
-        return cls.from_predictions(y, model.predict_survival_function(X, [time]), time, **options)
+        predicted = (
+            model.predict_survival_function(X, [time])
+            if cause is None
+            else model.predict_cumulative_incidence(X, [time], cause=cause)
+        )
+        return cls.from_predictions(y, predicted, time, cause=cause, **options)
 
     @classmethod
     def from_predictions(
@@ -213,27 +240,43 @@ class CalibrationDisplay:
         *,
         n_bins: int = 10,
         level: float = 0.95,
+        cause: Any = None,
         sample_weight: ArrayLike | None = None,
         **options: Any,
     ) -> Self:
         """Draw `sksurv_fr.calibration_table`; `options` go to `plot`."""
         table = calibration_table(
-            y, survival, time, n_bins=n_bins, level=level, sample_weight=sample_weight
+            y, survival, time, n_bins=n_bins, level=level, sample_weight=sample_weight, cause=cause
         )
-        return cls(table, time).plot(**options)
+        return cls(table, time, what="survival" if cause is None else "incidence").plot(**options)
 
-    def plot(self, ax: Any = None, *, xlabel: str | None = None, ylabel: str | None = None) -> Self:
+    def plot(
+        self,
+        ax: Any = None,
+        *,
+        xlabel: str | None = None,
+        ylabel: str | None = None,
+        title: str | None = None,
+        figsize: Size = None,
+        color: Any = None,
+    ) -> Self:
         """Draw on `ax`, or in a new figure."""
-        ax = self.ax_ = one_axes(ax, (4.8, 4.6))
+        ax = self.ax_ = one_axes(ax, figsize or (4.8, 4.6))
         self.figure_, table = ax.figure, self.table
         reach = np.abs(table[["lower", "upper"]].to_numpy().T - table["observed"].to_numpy())
-        error_bars(ax, table["predicted"], table["observed"], yerr=reach)
-        ax.plot([0, 1], [0, 1], **GUIDE)
-        ax.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02))
-        at = f"survival at {self.time:g}"
+        error_bars(ax, table["predicted"], table["observed"], one_color(color), yerr=reach)
+        ax.axline((table["predicted"].mean(),) * 2, slope=1, **GUIDE)
+        low, high = ax.dataLim.min.min(), ax.dataLim.max.max()
+        low, high = (
+            (low, high) if 0 < high - low < 0.25 else (0, 1)
+        )  # rare events get a closer view
+        ends = low - 0.02 * (high - low), high + 0.02 * (high - low)
+        ax.set(xlim=ends, ylim=ends)
+        at = f"{self._what} at {self.time:g}"
         finish(
             ax,
             f"Predicted {at}" if xlabel is None else xlabel,
             f"Observed {at}" if ylabel is None else ylabel,
+            title,
         )
         return self

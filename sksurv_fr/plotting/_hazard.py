@@ -6,8 +6,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._inputs.arguments import check_choice
-from ._series import find_series
-from ._style import Labels, draw_series, finish, legend, one_axes, relabel
+from ._series import find_series, labels_for
+from ._style import Labels, Size, colors_for, draw_series, finish, legend, one_axes
 
 
 class HazardDisplay:
@@ -51,23 +51,33 @@ class HazardDisplay:
                 "KernelSmoother or a parametric model."
             )
         curves = []
-        for one, name in zip(series, relabel([one.name for one in series], labels), strict=True):
+        for one, name in zip(series, labels_for(series, labels), strict=True):
             grid = one.smooth_grid(times)
             curves.append(pd.Series(one.at(f"_{kind}", grid), index=grid, name=name))
         return cls(curves, kind, title if labels is None else None).plot(**options)
 
     def plot(
-        self, ax: Any = None, *, xlabel: str = "Time", ylabel: str | None = None, **style: Any
+        self,
+        ax: Any = None,
+        *,
+        xlabel: str = "Time",
+        ylabel: str | None = None,
+        title: str | None = None,
+        figsize: Size = None,
+        color: Any = None,
+        **style: Any,
     ) -> Self:
         """Draw on `ax`, or in a new figure; `style` goes to matplotlib's lines."""
-        ax = self.ax_ = one_axes(ax)
+        ax = self.ax_ = one_axes(ax, figsize)
         self.figure_ = ax.figure
         self.lines_ = [
-            draw_series(ax, c.index.to_numpy(), c.to_numpy(), c.name, style) for c in self.curves
+            draw_series(ax, c.index.to_numpy(), c.to_numpy(), c.name, style | {"color": own})
+            for c, own in zip(
+                self.curves, colors_for(color, [c.name for c in self.curves]), strict=True
+            )
         ]
-        ax.set_ylim(bottom=0, auto=None)
-        ax.margins(x=0)
+        ax.set(xlim=ax.dataLim.intervalx, ylim=(0, 1.05 * ax.dataLim.y1 or 1))
         default = "Hazard rate" if self._kind == "hazard" else "Density"
-        finish(ax, xlabel, default if ylabel is None else ylabel)
+        finish(ax, xlabel, default if ylabel is None else ylabel, title)
         legend(ax, self._title)
         return self

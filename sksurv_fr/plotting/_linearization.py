@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_is_fitted
 from .._inputs.arguments import check_count
 from .._numerics.sums import weighted_quantiles
 from ..nonparametric import Turnbull
-from ._style import BLUE, GUIDE, finish, many_axes, thin
+from ._style import GUIDE, Size, finish, many_axes, one_color, thin
 
 _PANELS = {
     "exponential": ("Exponential", "t", "H(t)"),
@@ -94,28 +94,42 @@ class LinearizationDisplay:
         self.table = table
 
     @classmethod
-    def from_estimator(cls, estimator: Any, *, n_bins: int = 12, ax: Any = None) -> Self:
+    def from_estimator(
+        cls, estimator: Any, *, n_bins: int = 12, ax: Any = None, **options: Any
+    ) -> Self:
         """Draw the panels of a fitted curve estimator; `ax` is six axes."""
-        return cls(linearization_table(estimator, n_bins=n_bins)).plot(ax)
+        return cls(linearization_table(estimator, n_bins=n_bins)).plot(ax, **options)
 
     @classmethod
     def from_outcome(
-        cls, y: Any, *, sample_weight: ArrayLike | None = None, n_bins: int = 12, ax: Any = None
+        cls,
+        y: Any,
+        *,
+        sample_weight: ArrayLike | None = None,
+        n_bins: int = 12,
+        ax: Any = None,
+        **options: Any,
     ) -> Self:
         """Draw the panels of any outcome."""
-        return cls.from_estimator(Turnbull().fit(None, y, sample_weight), n_bins=n_bins, ax=ax)
+        return cls.from_estimator(
+            Turnbull().fit(None, y, sample_weight), n_bins=n_bins, ax=ax, **options
+        )
 
-    def plot(self, ax: Any = None) -> Self:
+    def plot(
+        self, ax: Any = None, *, title: str | None = None, figsize: Size = None, color: Any = None
+    ) -> Self:
         """Draw on six axes, or in a new figure."""
-        self.axes_ = many_axes(ax, len(_PANELS))
+        self.axes_ = many_axes(ax, len(_PANELS), figsize, title)
         self.figure_ = self.axes_[0].figure
-        for panel, (family, (title, xlabel, ylabel)) in zip(
+        for panel, (family, (name, xlabel, ylabel)) in zip(
             self.axes_, _PANELS.items(), strict=True
         ):
             x, y = self.table.loc[self.table["family"] == family, ["x", "y"]].to_numpy().T
             shown = thin(x, 1000)
-            panel.plot(x[shown], y[shown], "o", color=BLUE, markersize=2 if len(x) > 50 else 4)
+            panel.plot(
+                x[shown], y[shown], "o", color=one_color(color), markersize=2 if len(x) > 50 else 4
+            )
             if len(x) > 1:
                 panel.plot(x[[0, -1]], np.polynomial.Polynomial.fit(x, y, 1)(x[[0, -1]]), **GUIDE)
-            finish(panel, xlabel, ylabel, title)
+            finish(panel, xlabel, ylabel, name)
         return self

@@ -7,7 +7,7 @@ import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
 from ..model_selection import RegularizationSearchCV, regularization_path
-from ._style import GUIDE, draw_series, finish, legend, one_axes
+from ._style import GUIDE, Size, colors_for, draw_series, finish, legend, one_axes
 
 _NAMED = 7
 
@@ -54,20 +54,28 @@ class PathDisplay:
         path = regularization_path(estimator, X, y, alphas=alphas, sample_weight=sample_weight)
         return cls(path, alpha).plot(**options)
 
-    def plot(self, ax: Any = None, *, xlabel: str = "alpha", ylabel: str = "Coefficient") -> Self:
+    def plot(
+        self,
+        ax: Any = None,
+        *,
+        xlabel: str = "alpha",
+        ylabel: str = "Coefficient",
+        title: str | None = None,
+        figsize: Size = None,
+        color: Any = None,
+    ) -> Self:
         """Draw on `ax`, or in a new figure."""
-        ax = self.ax_ = one_axes(ax)
+        ax = self.ax_ = one_axes(ax, figsize)
         self.figure_, path = ax.figure, self.path.loc[:, self.path.any().to_numpy()]
         order = np.lexsort((-path.abs().max().to_numpy(), (path == 0).sum().to_numpy()))
         ax.plot(path.index, path.iloc[:, order[_NAMED:]].to_numpy(), color="0.8", linewidth=0.7)
-        for j in order[:_NAMED]:
-            draw_series(
-                ax, path.index.to_numpy(), path.iloc[:, j].to_numpy(), str(path.columns[j]), {}
-            )
+        names = [str(path.columns[j]) for j in order[:_NAMED]]
+        for j, name, own in zip(order, names, colors_for(color, names), strict=False):
+            draw_series(ax, path.index.to_numpy(), path.iloc[:, j].to_numpy(), name, {"color": own})
         ax.axhline(0, **GUIDE)
         if self.alpha is not None:
             ax.axvline(self.alpha, **GUIDE)
         ax.set_xscale("log")
-        finish(ax, xlabel, ylabel)
+        finish(ax, xlabel, ylabel, title)
         legend(ax)
         return self

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._inputs.arguments import check_count
 from ..outcome._record import read_outcome
-from ._style import BLUE, ORANGE, finish, one_axes
+from ._style import ORANGE, Size, finish, one_axes, one_color
 
 
 class TimelineDisplay:
@@ -56,15 +56,24 @@ class TimelineDisplay:
         }
         return cls(pd.DataFrame(columns, index=names), n).plot(**options)
 
-    def plot(self, ax: Any = None, *, xlabel: str = "Time", ylabel: str | None = None) -> Self:
+    def plot(
+        self,
+        ax: Any = None,
+        *,
+        xlabel: str = "Time",
+        ylabel: str | None = None,
+        title: str | None = None,
+        figsize: Size = None,
+        color: Any = None,
+    ) -> Self:
         """Draw on `ax`, or in a new figure."""
         n = len(self.table)
-        ax = self.ax_ = one_axes(ax, (6.4, float(np.clip(1.4 + 0.17 * n, 3, 7.5))))
+        ax = self.ax_ = one_axes(ax, figsize or (6.4, float(np.clip(1.4 + 0.17 * n, 3, 7.5))))
         self.figure_ = ax.figure
         (entry, left, right), rows = self.table.to_numpy().T, np.arange(n)
         exact, censored, size = left == right, np.isinf(right), 5 if n <= 50 else 3
         wide = ~exact & ~censored
-        ax.hlines(rows, entry, left, color=BLUE, linewidth=1, label="Event-free")
+        ax.hlines(rows, entry, left, color=one_color(color), linewidth=1, label="Event-free")
         if wide.any():
             ax.hlines(
                 rows[wide],
@@ -77,17 +86,19 @@ class TimelineDisplay:
         if exact.any():
             ax.plot(left[exact], rows[exact], "o", color=ORANGE, markersize=size, label="Event")
         if censored.any():
-            style = {"color": BLUE, "markerfacecolor": "white", "markersize": size + 1}
+            style = {"color": one_color(color), "markerfacecolor": "white", "markersize": size + 1}
             ax.plot(left[censored], rows[censored], ">", label="Censored", **style)
         named = n <= 36
         ax.set_yticks(
             rows if named else [], map(str, self.table.index) if named else [], parse_math=False
         )
         ax.set_ylim(n, -1)
-        ax.set_xlim(left=entry.min())
+        ax.set_xlim(ax.dataLim.x0, ax.dataLim.x1 + 0.05 * (ax.dataLim.width or 1))
         default = "Row" if n == self._n_rows else f"Row ({n} of {self._n_rows:,} shown)"
         finish(ax, xlabel, default if ylabel is None else ylabel)
         ax.legend(
             loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, frameon=False, fontsize="small"
         )
+        if title is not None:
+            ax.set_title(title, pad=26, parse_math=False, fontsize="medium")
         return self
