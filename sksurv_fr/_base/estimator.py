@@ -12,7 +12,9 @@ from .._core.criteria import information_criterion
 from .._core.limits import normal_quantile
 from .._inputs import Array
 from .._inputs.arguments import check_choice, check_horizon, check_times
+from .._inputs.partitions import any_lazy, by_partition, read_partitions
 from .._numerics.blocks import on_grid
+from .._numerics.parts import Partitions
 from ..distributions._base import hazard_at_quantile
 from .answers import Answers
 from .conditional import Survivors
@@ -35,6 +37,7 @@ class SurvivalEstimator(Answers, Stored, BaseEstimator):
         tags.input_tags.sparse = True
         return tags
 
+    @by_partition("X", "conditional_on")
     def predict_survival_function(
         self,
         X: Any,
@@ -66,6 +69,7 @@ class SurvivalEstimator(Answers, Stored, BaseEstimator):
         """
         return curves(self, "survival", X, times, return_array, conditional_on, relative)
 
+    @by_partition("X", "conditional_on")
     def predict_cumulative_hazard_function(
         self,
         X: Any,
@@ -78,11 +82,13 @@ class SurvivalEstimator(Answers, Stored, BaseEstimator):
         """Predict H(t) = -log S(t). The arguments are those of `predict_survival_function`."""
         return curves(self, "cumulative_hazard", X, times, return_array, conditional_on, relative)
 
+    @by_partition("X")
     def predict(self, X: Any) -> Array:
         """Predict a risk score for each row: higher means an earlier event."""
         check_is_fitted(self)
         return self._risk(self._ranking_rows(X))
 
+    @by_partition("X", "conditional_on")
     def predict_quantile(
         self,
         X: Any,
@@ -113,12 +119,14 @@ class SurvivalEstimator(Answers, Stored, BaseEstimator):
             times = Survivors.of(self, X, conditional_on, relative).quantiles(target)
         return times if np.ndim(q) else times[:, 0]
 
+    @by_partition("X", "conditional_on")
     def predict_median(
         self, X: Any, *, conditional_on: ArrayLike | None = None, relative: bool = False
     ) -> Array:
         """Predict the median lifetime of each row; infinite if S(t) stays above one half."""
         return self.predict_quantile(X, 0.5, conditional_on=conditional_on, relative=relative)
 
+    @by_partition("X", "conditional_on")
     def predict_mean(
         self,
         X: Any,
@@ -140,6 +148,7 @@ class SurvivalEstimator(Answers, Stored, BaseEstimator):
         rows = fitted_rows(self, X)
         return self._mean(rows, check_horizon(horizon)) + np.zeros(len(rows))
 
+    @by_partition("X", "conditional_on", pair=True)
     def predict_interval(
         self,
         X: Any,
@@ -185,6 +194,7 @@ class SurvivalEstimator(Answers, Stored, BaseEstimator):
             raise ValueError("Limits with `conditional_on` are Wald's, and need some events.")
         return survivors
 
+    @by_partition("X", "conditional_on", pair=True)
     def predict_quantile_interval(
         self,
         X: Any,
@@ -222,10 +232,15 @@ class SurvivalEstimator(Answers, Stored, BaseEstimator):
             ).quantile_limits(target, z)
         return (lower, upper) if np.ndim(q) else (lower[:, 0], upper[:, 0])
 
+    @by_partition("X", "y")
     def score_samples(self, X: Any, y: Any) -> Array:
         """Give the log-likelihood of each row, as averaged by `score`."""
         check_is_fitted(self)
         return self._score_rows(X, y, None)[0]
+
+    def _score_sums(self, X: Any, y: Any, sample_weight: Any) -> tuple[float, float]:
+        values, record = self._score_rows(X, y, sample_weight)
+        return float(record.weight @ values), record.total_weight
 
     def score(
         self,
@@ -257,8 +272,13 @@ class SurvivalEstimator(Answers, Stored, BaseEstimator):
         check_choice("criterion", criterion, ("log_likelihood", "aic", "bic"))
         check_is_fitted(self)
         if criterion == "log_likelihood":
-            values, record = self._score_rows(X, y, sample_weight)
-            return float(record.weight @ values / record.total_weight)
+            if any_lazy(X, y, sample_weight):
+                total, weight = Partitions(
+                    read_partitions(self._score_sums, X, y, sample_weight)
+                ).sum(tuple)
+            else:
+                total, weight = self._score_sums(X, y, sample_weight)
+            return float(total / weight)
         if self._likelihood_kind() is None:
             raise ValueError(
                 f"{type(self).__name__} has no count of parameters, so no AIC or BIC. Compare it "
@@ -273,6 +293,7 @@ class SurvivalEstimator(Answers, Stored, BaseEstimator):
 class SmoothEstimator(SmoothHooks, SurvivalEstimator):
     """The common interface. The hazard rate and the density are those of smooth models alone."""
 
+    @by_partition("X", "conditional_on")
     def predict_hazard_function(
         self,
         X: Any,
@@ -285,6 +306,7 @@ class SmoothEstimator(SmoothHooks, SurvivalEstimator):
         """Predict the hazard rate h(t). The arguments are those of `predict_survival_function`."""
         return curves(self, "hazard", X, times, return_array, conditional_on, relative)
 
+    @by_partition("X", "conditional_on")
     def predict_density_function(
         self,
         X: Any,

@@ -8,10 +8,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.utils import Tags
 
+from .._core.condensed import condense
 from .._inputs.arguments import check_times
+from .._inputs.errors import is_lazy
+from .._inputs.partitions import any_lazy
 from .._inputs.tables import count_rows
 from .._numerics.blocks import on_grid
 from ..outcome._record import Record
+from .competing import PredictsIncidence
 from .estimator import SurvivalEstimator
 from .helpers import fitted_rows, level_of
 from .protocol import OneSampleHooks
@@ -21,6 +25,19 @@ from .protocol import OneSampleHooks
 def draw(estimator: Any, **options: Any) -> Any:
     """Plot an estimator. The plotting package, which lies above this one, registers how."""
     raise NotImplementedError(f"{type(estimator).__name__} has no plot.")
+
+
+def read_or_condense(model: Any, X: Any, y: Any, sample_weight: Any, cluster: Any) -> Record:
+    """Read the outcome of a method that needs only its counts, and so takes Dask inputs."""
+    if (
+        not any_lazy(y, sample_weight)
+        or cluster is not None
+        or isinstance(model, PredictsIncidence)
+    ):
+        record = model._read(y, sample_weight)
+        check_length(None if is_lazy(X) else X, record)
+        return record
+    return condense(y, sample_weight)[0]
 
 
 def check_length(X: Any, record: Record) -> None:

@@ -8,26 +8,26 @@ import numpy as np
 from scipy import special
 from scipy.optimize import brentq
 
+from .._core.chunks import TrainingRows
 from .._core.merging import merge_rows
 from .._inputs import Array
 from .._inputs.arguments import check_choice
 from .._numerics.newton import Objective
 from .._numerics.profile import profile_limit
-from ..outcome._record import Record
 from .helpers import warn_of_fractional_weights
 
 _FEW_EVENTS = 10
 _MOST_CELLS = 3 * 10**6
 
 
-def keep_rows(model: Any, rows: Array, record: Record, *, robust: bool) -> None:
+def keep_rows(model: Any, training: TrainingRows, *, robust: bool) -> None:
     """Keep a copy of the training rows, if profiles hold for this fit and the rows are not many."""
-    model._n_events, model._kept = (
-        record.event_weight if not record.fractional else record.n_events,
-        None,
-    )
-    if getattr(model, "alpha", 0) > 0 or robust:
+    record = training.record
+    model._n_events, model._kept = record.n_events, None
+    many = len(record) * len(model._design.used) > _MOST_CELLS
+    if getattr(model, "alpha", 0) > 0 or robust or training.spread or many:
         return
+    rows = training.local.rows(model._design)
     if not rows.shape[1] and 3 * len(record) > _MOST_CELLS and record.event.sum() < 10**4:
         record = merge_rows(record)[0]
         rows = rows[: len(record)]

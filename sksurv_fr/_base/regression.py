@@ -151,11 +151,14 @@ class Regressor(RegressionHooks, RegressorMixin, SurvivalEstimator):
         names = self._encoding.names
         return [names[j] for j in self._design.used]
 
+    def _check_penalty(self) -> None:
+        check_number("alpha", self.alpha)
+        check_number("l1_ratio", getattr(self, "l1_ratio", 0), 0, 1)
+
     def _start_fit(self, X: Any, y: Any, sample_weight: Any) -> tuple[Array, Record]:
         """Check the inputs, and find `_design`. Only for a lasso does the matrix stay sparse."""
         l1_ratio = getattr(self, "l1_ratio", 0)
-        check_number("alpha", self.alpha)
-        check_number("l1_ratio", l1_ratio, 0, 1)
+        self._check_penalty()
         if not (lasso := self.alpha * l1_ratio > 0) and sparse.issparse(X):
             X = as_dense(X)
         check_columns(self, X, reset=True)

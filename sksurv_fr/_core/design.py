@@ -10,6 +10,7 @@ from scipy import sparse
 from .._inputs import Array
 from .._inputs.tables import as_dense
 from .._numerics.blocks import row_blocks
+from .._numerics.parts import Parts, even_slices
 from .._numerics.penalty import Penalty
 from .._numerics.sums import ratio, weighted_quantiles
 
@@ -121,8 +122,12 @@ class Design:
     offset: float | None = None
 
     @classmethod
-    def of(cls, X: Array, weight: Array, *, penalised: bool) -> "Design":
-        """Find the scaling. Constant columns go, and so do redundant ones unless penalised."""
+    def of(cls, X: Array, weight: Array, *, penalised: bool, sample: Any = None) -> "Design":
+        """Find the scaling. Constant columns go, and so do redundant ones unless penalised.
+
+        If `X` has only the right means and covariances, a `sample` gives real rows and weights.
+        """
+        real, real_weight = sample or (X, weight)
         share = weight / weight.sum()
         if sparse.issparse(X):
             return cls(*_sparse_moments(X, share))
@@ -138,7 +143,7 @@ class Design:
             moments += np.einsum("ij,ij->j", root, root) if penalised else root.T @ root
         sd = np.sqrt(moments if penalised else np.diag(moments))
         used = np.flatnonzero(sd > 1e-14 * np.abs(mean))
-        design = cls(*_tame_outliers(X, weight, mean, sd), used)
+        design = cls(*_tame_outliers(real, real_weight, mean, sd), used)
         if penalised or _pivots_above(
             moments[np.ix_(used, used)] / np.outer(sd[used], sd[used]), _WELL_POSED
         ):
@@ -147,7 +152,9 @@ class Design:
         for block in row_blocks(n, min(p, 64), at_least=p):
             Z = centred.standardize(X[block]) * np.sqrt(share[block])[:, None]
             root = np.linalg.qr(np.vstack([root, Z]), mode="r")
-        rounding = np.where(_were_single(X[:: n // 1000 + 1]), _SINGLE_ROUNDING, _ROUNDING)
+        rounding = np.where(
+            _were_single(real[:: len(real) // 1000 + 1]), _SINGLE_ROUNDING, _ROUNDING
+        )
         keep, basis = _untangle(root, (rounding * np.hypot(mean, sd))[used] / design.scale[used])
         return replace(design, used=used[keep], basis=basis)
 
@@ -233,9 +240,18 @@ class Design:
         scale[self.used] *= factor
         return replace(self, scale=scale)
 
-    def standardize(self, rows: Array) -> Array:
-        Z = np.subtract(rows[:, : len(self.used)], self.center[self.used], order="C")
-        Z /= self.scale[self.used]
+    def standardize(self, rows: Array, n_jobs: int | None = None) -> Array:
+        Z, center, scale = (
+            np.empty((len(rows), len(self.used))),
+            self.center[self.used],
+            self.scale[self.used],
+        )
+
+        def fill(part: slice) -> None:
+            for block in row_blocks(part.stop - part.start, len(center)):
+                np.divide(rows[part][block, : len(center)] - center, scale, out=Z[part][block])
+
+        Parts(even_slices(len(rows), 100_000), n_jobs).collect(fill)
         return Z if self.basis is None else Z @ self.basis
 
     def widen(self, values: Array) -> Array:

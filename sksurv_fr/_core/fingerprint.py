@@ -39,15 +39,26 @@ class Fingerprint:
     def of(
         cls, record: Record, X: Array | None = None, strata: Array | None = None
     ) -> "Fingerprint":
+        sums, columns = cls.sums(record, X, strata, 1 if strata is None else strata.max() + 1)
+        return cls(np.sort(sums), columns)
+
+    @staticmethod
+    def sums(
+        record: Record, X: Array | None, strata: Array | None, n_strata: int
+    ) -> tuple[Array, Array | None]:
         marks, weight = _marks(record), record.weight
         weighted = marks * weight
-        sums = weighted.sum(keepdims=True) if strata is None else np.bincount(strata, weighted)
+        sums = (
+            weighted.sum(keepdims=True)
+            if strata is None
+            else np.bincount(strata, weighted, n_strata)
+        )
         if X is None or X.shape[1] >= _BUCKETS:
-            return cls(np.sort(sums))
+            return sums, None
         with np.errstate(over="ignore"):  # few digits, so that rounding moves no row
             bucket = (marks.astype(np.float32).view(np.int32) >> 4) % _BUCKETS
         columns = [sum_by(bucket, _BUCKETS, weight), sum_by(bucket, _BUCKETS, weight, X)]
-        return cls(np.sort(sums), np.column_stack(columns))
+        return sums, np.column_stack(columns)
 
     @classmethod
     def of_groups(cls, parts: list["Fingerprint"], *, stratified: bool) -> "Fingerprint":

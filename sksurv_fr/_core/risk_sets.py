@@ -1,6 +1,7 @@
 """The risk-set table: who is under observation at each time, and what happens to them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,6 +37,35 @@ class RiskSets:
             keys, rank = np.unique(keys, return_inverse=True)
             stratum, times = keys // len(times), times[keys % len(times)]
         return cls(times, rank[: len(ends)], rank[len(ends) :] if late else None, stratum)
+
+    def take(self, rows: Any) -> "RiskSets":
+        """Keep some rows, on all the times."""
+        return RiskSets(
+            self.times,
+            self.exit[rows],
+            None if self.enter is None else self.enter[rows],
+            self.stratum,
+        )
+
+    def place(self, record: Record, strata: Array | None) -> "RiskSets":
+        """Place other rows, whose times are all among these."""
+        distinct = self.times if self.stratum is None else np.unique(self.times)
+
+        def positions(times: Array) -> Array:
+            own, rank = rank_times(times)
+            rank = (np.searchsorted(distinct, just_after(own), side="right") - 1)[rank]
+            if self.stratum is None or strata is None:
+                return rank
+            keys = self.stratum * len(distinct) + np.searchsorted(distinct, self.times)
+            return np.searchsorted(keys, strata * len(distinct) + rank)
+
+        entry = 0 * record.left if record.entry is None else record.entry
+        return RiskSets(
+            self.times,
+            positions(record.left),
+            None if self.enter is None else positions(entry),
+            self.stratum,
+        )
 
     def accumulate(self, values: Array, backwards: bool = False) -> Array:
         """Sum per-time values through time, starting afresh in each stratum."""

@@ -68,3 +68,8 @@ class RiskWeights:
     def at_own_event(self, values: Array) -> Array:
         """Give each event the value of its time, times its risk; zero for the other rows."""
         return (self.on_all_times(values)[self.sets.exit].T * (self.own_risk * self.event)).T
+
+    def accumulated(self, hazard: Array, discount: Array) -> Array:
+        """Sum a hazard over each row's time at risk, less a discount at its own event."""
+        total = self.along_rows(hazard)
+        return total - self.at_own_event(discount) if discount.any() else total

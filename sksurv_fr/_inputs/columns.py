@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from . import Array
-from .errors import name_rows, refuse, same_length
+from .errors import name_rows, refuse, refuse_lazy, same_length
 from .frames import foreign_series, from_arrow_types, is_foreign
 
 SECONDS = {
@@ -25,6 +25,7 @@ _STATUS = {"right": 0, "exact": 1, "left": 2, 0: 0, 1: 1, 2: 2, -1: 2}
 
 def as_series(values: Any, field: str) -> pd.Series:
     """Wrap a one-dimensional input, keeping its pandas type and leaving its index behind."""
+    refuse_lazy(values)
     if isinstance(values, pd.Series):
         return from_arrow_types(values.reset_index(drop=True))
     if is_foreign(values) and not hasattr(values, "columns"):

@@ -46,9 +46,12 @@ class Encoding:
 
     @classmethod
     def learn(
-        cls, X: Any, names: list[str], skip: Any = (), formula: Any = None
+        cls, X: Any, names: list[str], skip: Any = (), formula: Any = None, counts: Any = None
     ) -> tuple["Encoding", Any]:
-        """Settle how to read the columns other than `skip`; also give the training matrix."""
+        """Settle how to read the columns other than `skip`; also give the training matrix.
+
+        Given the `counts` of the values of each column that is not numeric, `X` may be a part.
+        """
         read = np.setdiff1d(np.arange(len(names)), skip)
         if formula is None and not may_hold_text(X):
             encoding = cls.plain(names, read)
@@ -62,7 +65,7 @@ class Encoding:
         factors = [
             j for j in read.tolist() if kinds[j] not in "biuf" and is_factor(frame.iloc[:, j])
         ]
-        levels = {j: levels_of(frame.iloc[:, j], names[j]) for j in factors}
+        levels = {j: levels_of(frame.iloc[:, j], names[j], counts and counts[j]) for j in factors}
         if formula is None:
             encoding = cls.plain(names, read, levels)
             return encoding, encoding.matrix(frame)

@@ -27,3 +27,16 @@ def same_length(**columns: Any) -> None:
     if len({len(column) for column in columns.values()}) > 1:
         lengths = ", ".join(f"`{name}` has {len(column)}" for name, column in columns.items())
         raise ValueError(f"The numbers of rows differ: {lengths}.")
+
+
+def is_lazy(data: Any) -> bool:
+    """Whether this is a Dask frame, series or array."""
+    return hasattr(type(data), "__dask_graph__")
+
+
+def refuse_lazy(data: Any) -> None:
+    if is_lazy(data):
+        raise ValueError(
+            "This method, or one of its options, cannot work on a Dask collection by partition, "
+            "and would gather it all in memory. If it fits there, call .compute() on it first."
+        )

@@ -51,7 +51,8 @@ def _refuse_false_factor(column: pd.Series, name: Any, counts: pd.Series) -> Non
         )
     if len(counts) == counts.sum() > 5 or len(counts) >= max(counts.sum() / 2, _MANY_LEVELS):
         raise ValueError(
-            f"Column {name!r} of X has {len(counts)} different texts in {len(column)} rows, such "
+            f"Column {name!r} of X has {len(counts)} different "
+            f"texts in {counts.sum():.0f} rows, such "
             f"as {counts.index[0]!r}: it looks like an identifier. Leave it out, or pass it as "
             f"`cluster`. {declare}"
         )
@@ -65,9 +66,12 @@ def _refuse_false_factor(column: pd.Series, name: Any, counts: pd.Series) -> Non
         )
 
 
-def levels_of(column: pd.Series, name: Any) -> list[Any]:
-    """List a factor's levels in declared or sorted order. The first that has rows comes first."""
-    counts = column.value_counts(sort=False)
+def levels_of(column: pd.Series, name: Any, counts: pd.Series | None = None) -> list[Any]:
+    """List a factor's levels in declared or sorted order. The first that has rows comes first.
+
+    With its `counts`, the column may be a part of the whole.
+    """
+    counts = column.value_counts(sort=False) if counts is None else counts
     if isinstance(column.dtype, pd.CategoricalDtype):
         order = list(column.cat.categories)
     elif isinstance(counts.index[0], Enum):

@@ -8,7 +8,7 @@ from scipy import sparse
 from sklearn.utils.validation import check_array, validate_data
 
 from . import Array
-from .errors import refuse
+from .errors import refuse, refuse_lazy
 from .frames import (
     column_names,
     foreign_frame,
@@ -22,6 +22,7 @@ _MOST_DENSE_CELLS = 10**9
 
 
 def count_rows(X: Any) -> int:
+    refuse_lazy(X)
     if np.isscalar(X):
         raise ValueError(f"X must be a table, or None without covariates; got {X!r}.")
     return (
@@ -33,6 +34,7 @@ def count_rows(X: Any) -> int:
 
 def as_frame(X: Any) -> pd.DataFrame:
     """View any table as a pandas frame, each column keeping its type."""
+    refuse_lazy(X)
     if isinstance(X, pd.DataFrame):
         arrow = any(isinstance(dtype, pd.ArrowDtype) for dtype in X.dtypes)
         return (
@@ -50,6 +52,7 @@ def as_frame(X: Any) -> pd.DataFrame:
 
 
 def count_columns(X: Any) -> int:
+    refuse_lazy(X)
     shape = X.shape if hasattr(X, "shape") else np.asarray(X).shape
     if len(shape) != 2:
         raise ValueError(

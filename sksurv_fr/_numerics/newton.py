@@ -209,6 +209,7 @@ def maximize(
     patience: int = 3,
     at: Evaluation | None = None,
     hopeless: Callable[[Array, Evaluation], bool] | None = None,
+    verbose: int = 0,
 ) -> Optimum:
     """Maximise `objective` minus `penalty`; `events` is the weight that tolerances scale with.
 
@@ -246,6 +247,8 @@ def maximize(
         now, radius = move, max(_RADIUS, 2 * move.fraction * length)
         trail.append(now.point)
         path.append(now.value)
+        if verbose:
+            print(f"Iteration {len(path) - 1}: log-likelihood {now.value:.10g}", flush=True)
         stalls = stalls + 1 if now.fraction * gain < _STALLED * events else 0
         if stalls == patience or (hopeless and hopeless(now.point, now.at)):
             break

@@ -9,8 +9,10 @@ import numpy as np
 import pandas as pd
 
 from .._core.clusters import FRACTIONAL_WEIGHTS, cluster_totals, read_clusters
+from .._core.condensed import condense
 from .._inputs import Array
 from .._inputs.labels import encode_labels
+from .._inputs.partitions import any_lazy
 from .._numerics.sums import rows_by_code, sum_by
 from ..outcome._record import Record, read_outcome
 
@@ -54,6 +56,18 @@ class Groups:
             warnings.warn(FRACTIONAL_WEIGHTS, stacklevel=3)
         layers, names = (None, None) if strata is None else encode_labels(strata, record, "strata")
         return cls(record, codes, labels, layers, names, read_clusters(cluster, record))
+
+    @classmethod
+    def counted(
+        cls, y: Any, groups: Any, strata: Any, sample_weight: Any, cluster: Any
+    ) -> "Groups":
+        """Read the inputs of a test that needs only their counts, and so takes Dask inputs."""
+        if cluster is not None or not any_lazy(y, groups, strata, sample_weight):
+            return cls.read(y, groups, strata, sample_weight, cluster)
+        record, labels = condense(y, sample_weight, groups, *([] if strata is None else [strata]))
+        width = len(groups.columns) if hasattr(groups, "columns") else 1
+        layers = None if strata is None else labels.iloc[:, width:]
+        return cls.read(y, labels.iloc[:, :width], layers, None, None, lambda *_: record)
 
     @property
     def k(self) -> int:

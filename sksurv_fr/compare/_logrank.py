@@ -177,7 +177,7 @@ def logrank_test(
     0      21         9     19.25 -10.25
     1      21        21     10.75  10.25
     """
-    data = Groups.read(y, groups, strata, sample_weight, cluster)
+    data = Groups.counted(y, groups, strata, sample_weight, cluster)
     _check(data, weights, rho, gamma, variance)
     result = _logrank(data, weights, rho, gamma, variance)
     contrast = np.eye(data.k)
@@ -260,7 +260,7 @@ def pairwise_logrank_test(
     [0.0004, 0.0, 0.0354]
     """
     check_choice("correction", correction, ("holm", "bonferroni", "benjamini-hochberg", "none"))
-    data = Groups.read(y, groups, strata, sample_weight, cluster)
+    data = Groups.counted(y, groups, strata, sample_weight, cluster)
     _check(data, weights, rho, gamma, variance)
     lines = []
     for first, second in combinations(range(data.k), 2):

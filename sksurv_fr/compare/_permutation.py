@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._core.condensed import Condensed
 from .._core.merging import merge_rows
 from .._inputs import Array
 from .._inputs.arguments import check_count
@@ -51,6 +52,8 @@ class Subjects:
     @classmethod
     def of(cls, groups: Groups) -> "Subjects":
         record, strata = groups.record, groups.stratum_codes()
+        if isinstance(record, Condensed):
+            raise ValueError("Permutations need the rows in memory: call .compute() on them first.")
         if groups.clusters is not None:
             raise ValueError(
                 "Rows with a `cluster` cannot be permuted: use the chi-square p-value."

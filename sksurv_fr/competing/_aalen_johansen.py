@@ -72,7 +72,7 @@ class AalenJohansen(PredictsIncidence, CountingEstimator):
 
         `cluster` labels the rows that are not independent, and makes the errors robust.
         """
-        record, counts = self._count(X, y, sample_weight)
+        record, counts = self._count(X, y, sample_weight, cluster)
         used = self._from_start(counts)
         curve = self._robust(product_limit(used), record, cluster, used, used.at_risk - used.events)
         warn_if_degenerate(

@@ -58,7 +58,7 @@ class FineGrayRegressor(PredictsIncidence, CoxRegressor):
     sex[M] -0.2600  0.1857
     """
 
-    ties, robust = "breslow", True
+    ties, robust, n_jobs, verbose = "breslow", True, None, 0
 
     def __init__(
         self,
@@ -108,7 +108,7 @@ class FineGrayRegressor(PredictsIncidence, CoxRegressor):
 
     def _finish(self, training: Any, optimum: Optimum) -> None:
         super()._finish(training, optimum)
-        self._rates, self._n_events, whole = None, training.record.n_events, training.data.whole
+        self._rates, self._n_events, whole = None, training.record.n_events, training.data.every
         # This hazard dies away while its risk set stays large, so the last piece is cut further.
         late = distinct_times(
             whole.left[training.record.event & (whole.left > self._knots.times[-2])]

@@ -12,10 +12,11 @@ import numpy as np
 from .._core.clusters import Influence
 from .._core.risk_weights import RiskWeights
 from .._inputs import Array
+from .._numerics.parts import Parts
 from .._numerics.ranges import typical
 from .._numerics.sums import ratio
 from ..outcome._record import Record
-from ..semiparametric._partial_likelihood import CoxState, PartialLikelihood
+from ..semiparametric._partial_likelihood import CoxRows, CoxState, PartialLikelihood
 
 
 class _LingeringWeights(RiskWeights):
@@ -48,12 +49,21 @@ class _LingeringWeights(RiskWeights):
         return super().along_rows(values) + self.after_leaving(values)
 
 
+class _LingeringRows(CoxRows):
+    def __init__(self, data: "Subdistribution", Z: Array):
+        super().__init__(data.sets, data.at, data.record, Z, data.offset)
+        self.data = data
+
+    def _weigh(self, eta: Array) -> RiskWeights:
+        return _LingeringWeights(self.data, eta)
+
+
 class Subdistribution(PartialLikelihood):
     """`whole` has the events of every cause, and `gone` marks the times that follow another."""
 
     def __init__(self, whole: Record, cause: Any, strata: Array | None, offset: Any):
         super().__init__(whole.only(cause), strata, "breslow", offset)
-        sets, self.whole = self.sets, whole
+        sets, self.every = self.sets, whole
         self.counts = counts = sets.counts(whole)
         self.gone = np.append(
             False,
@@ -67,13 +77,16 @@ class Subdistribution(PartialLikelihood):
             self.observed = ratio(counts.at_risk, sets.survival_before(counts.hazard))
         self.lingering = ratio(whole.event & ~self.record.event, self.observed[sets.exit])
 
-    def risks(self, eta: Array) -> _LingeringWeights:
-        return _LingeringWeights(self, eta)
+    def whole(self, Z: Array) -> CoxRows:
+        return _LingeringRows(self, Z)
+
+    def parts(self, Z: Array, n_jobs: int | None = None) -> Parts:
+        return Parts([self.whole(Z)])
 
     def scores(self, state: CoxState) -> Array:
         """Add what each row does to the gradient by moving K."""
         risks: Any = state.risks
-        sets, counts, whole = self.sets, self.counts, self.whole
+        sets, counts, whole = self.sets, self.counts, self.every
         hazard, mean = self.deaths / state.total, risks.tally(state.Z)[0] / state.total[:, None]
         later = state.Z * risks.after_leaving(hazard)[:, None] - risks.after_leaving(
             mean * hazard[:, None]

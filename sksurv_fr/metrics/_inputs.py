@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.exceptions import UndefinedMetricWarning
 
 from .._inputs import Array
-from .._inputs.errors import refuse
+from .._inputs.errors import refuse, refuse_lazy
 from .._numerics.sums import weighted_quantiles
 from ..outcome._record import Record
 
@@ -19,6 +19,7 @@ def undefined(metric: str, reason: str) -> float:
 
 def read_predictions(values: Any, record: Record, name: str, n_times: int = 1) -> Array:
     """Give one line for each kept row and one column for each time."""
+    refuse_lazy(values)
     matrix = np.asarray(values, dtype=float)
     matrix = matrix[:, None] if matrix.ndim == 1 else matrix
     if matrix.ndim != 2 or matrix.shape[1] != n_times:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._base.helpers import clusters_for
-from .._base.one_sample import check_length
+from .._base.one_sample import read_or_condense
 from .._core.clusters import Influence
 from .._core.curve import Curve
 from .._core.product_limit import hazard_influence, with_errors
@@ -26,11 +26,10 @@ class CountingEstimator(CurveEstimator):
     _stepwise = True
     _influence: Influence | None = None
 
-    def _count(self, X: Any, y: Any, sample_weight: Any) -> tuple[Record, Counts]:
+    def _count(self, X: Any, y: Any, sample_weight: Any, cluster: Any) -> tuple[Record, Counts]:
         self._check_limits()
-        record = self._read(y, sample_weight)
+        record = read_or_condense(self, X, y, sample_weight, cluster)
         record.require_right_censored(type(self).__name__, "Turnbull")
-        check_length(X, record)
         return record, Counts.of(record)
 
     def _from_start(self, counts: Counts) -> Counts:

@@ -92,7 +92,7 @@ class KaplanMeier(CountingEstimator):
         """
         check_choice("tail", self.tail, ("flat", "zero"))
         check_choice("variance", self.variance, ("greenwood", "poisson"))
-        record, counts = self._count(X, y, sample_weight)
+        record, counts = self._count(X, y, sample_weight, cluster)
         used = self._from_start(counts)
         curve = product_limit(used, self._variances(used))
         curve = self._robust(curve, record, cluster, used, used.at_risk - used.events)

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from .._base.helpers import clusters_for, forgetting
-from .._base.one_sample import check_length
+from .._base.one_sample import read_or_condense
+from .._core.condensed import Condensed
 from .._core.curve import Curve
 from .._core.pieces import overlap, piece_of, piece_rates, tally_counts
 from .._core.product_limit import product_limit, with_errors
@@ -143,9 +144,8 @@ class LifeTable(CurveEstimator):
 
         `cluster` labels the rows that are not independent, and makes the errors robust.
         """
-        record = self._read(y, sample_weight)
+        record = read_or_condense(self, X, y, sample_weight, cluster)
         record.require_right_censored("LifeTable", "Turnbull, or LifeTable.from_counts")
-        check_length(X, record)
         if self.edges is None:
             first = 0.0 if record.entry is None else record.entry.min()
             last = record.left.max() or 1.0
@@ -156,9 +156,14 @@ class LifeTable(CurveEstimator):
         first_seen = just_after(edges[0]) if exact and edges[0] else just_before(edges[0])
         early = np.flatnonzero(record.left < first_seen)
         if len(early):
+            rows = (
+                "some rows"
+                if isinstance(record, Condensed)
+                else name_rows(early if record.kept is None else record.kept[early])
+            )
             warnings.warn(
                 f"The table is conditional on reaching the first edge, {edges[0]:g}, so it leaves "
-                f"out {name_rows(early if record.kept is None else record.kept[early])}.",
+                f"out {rows}.",
                 stacklevel=3,
             )
         self._tabulate(

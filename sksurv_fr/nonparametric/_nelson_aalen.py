@@ -51,7 +51,7 @@ class NelsonAalen(CountingEstimator):
 
         `cluster` labels the rows that are not independent, and makes the errors robust.
         """
-        record, counts = self._count(X, y, sample_weight)
+        record, counts = self._count(X, y, sample_weight, cluster)
         used = self._from_start(counts)
         hazard = used.hazard
         curve = Curve.of_steps(counts.times, hazard, ratio(hazard, counts.at_risk))

@@ -10,6 +10,7 @@ from .._inputs.arguments import check_choice, check_number
 from .._inputs.columns import as_causes, as_flags, as_numbers, as_status, pack
 from .._inputs.dates import since_origin
 from .._inputs.errors import refuse, same_length
+from .._inputs.partitions import by_partition
 from ._record import fill_open_ends, read_outcome, read_times, refuse_contradictions
 
 
@@ -22,6 +23,7 @@ def _entry(entry: ArrayLike | None, unit: str | None) -> Array | None:
     return None if entry is None else as_numbers(entry, "entry", unit)
 
 
+@by_partition("time", "event", "entry")
 def right_censored(
     time: ArrayLike,
     event: ArrayLike | None = None,
@@ -99,6 +101,7 @@ def competing(
     )
 
 
+@by_partition("left", "right", "entry", "origin")
 def interval_censored(
     left: ArrayLike,
     right: ArrayLike,

@@ -11,7 +11,7 @@ import pandas as pd
 
 from .._inputs import Array
 from .._inputs.columns import as_causes, as_flags, as_numbers, as_status
-from .._inputs.errors import name_rows, refuse, same_length
+from .._inputs.errors import name_rows, refuse, refuse_lazy, same_length
 from .._inputs.tables import as_frame
 from .._numerics.sums import dot
 from ._ties import distinct_times, just_after
@@ -166,6 +166,7 @@ class Record:
 
 def _fields(y: Any) -> dict[str, Any]:
     """Find the columns of an outcome, under lower-case names."""
+    refuse_lazy(y)
     if y is None:
         raise ValueError(
             "This method requires y to be passed, but the target y is None. "
@@ -292,6 +293,7 @@ def _read_entry(values: Any, left: Array, right: Array) -> tuple[Array | None, A
 def read_weights(sample_weight: Any, n: int) -> Array:
     if sample_weight is None:
         return np.ones(n)
+    refuse_lazy(sample_weight)
     if _is_boolean(sample_weight):
         sample_weight = np.asarray(sample_weight, dtype=float)
     weight = as_numbers(sample_weight, "sample_weight")

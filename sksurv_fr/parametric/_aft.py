@@ -52,6 +52,10 @@ class AFTRegressor(ParametricRegressor):
         A column of `X` that joins the linear predictor as it is, and gets no coefficient.
     fixed : mapping, optional
         Known parameters of the family, such as ``{"shape": 2}``. They are not counted in the AIC.
+    n_jobs : int, optional
+        Threads that share the rows of a large fit. The result does not depend on it.
+    verbose : int, default=0
+        Print the log-likelihood at each iteration.
 
     Attributes
     ----------

@@ -15,8 +15,8 @@ from .._base.helpers import (
 )
 from .._base.profiles import keep_rows
 from .._base.regression import warn_if_unconverged
+from .._core.chunks import TrainingRows
 from .._core.criteria import PARAMETRIC
-from .._core.fingerprint import Fingerprint
 from .._core.influence import DFBETA, deviance_residuals, dfbeta, sandwich
 from .._core.likelihood import row_log_likelihoods
 from .._inputs import Array
@@ -81,15 +81,16 @@ class ParametricModel(ParametricInference):
     solver: str
     robust: bool
     max_iter: int | None
+    n_jobs: int | None
+    verbose: int
     fixed: Mapping[str, float] | None
     _link: type[Baseline] = Baseline
 
     def _family(self) -> Distribution:
         return resolve(self.distribution)
 
-    def _prepare(
-        self, X: Any, offset: Array | None, record: Record, cluster: Any
-    ) -> ParametricTraining:
+    def _prepare(self, rows: TrainingRows, cluster: Any) -> ParametricTraining:
+        record = rows.record
         check_choice("solver", self.solver, ("newton", "bhhh", "em"))
         if self.max_iter is not None:
             check_count("max_iter", self.max_iter)
@@ -114,11 +115,13 @@ class ParametricModel(ParametricInference):
         if any(model.k in moved[j].first for j, _ in model.fixed):  # it describes a row of zeros
             design = self._design
             self._design = replace(design, center=0 * design.center, offset=design.offset and 0.0)
-        return ParametricTraining(model, X, offset, record, clusters, self.solver, self.max_iter)
+        return ParametricTraining(
+            model, rows, clusters, self.solver, self.max_iter, self.n_jobs, self.verbose
+        )
 
     def _store(self, training: ParametricTraining, optimum: Optimum, names: list[str]) -> None:
         """Keep a fit on `_design`; `names` are those of its columns."""
-        model, record, clusters = training.model, training.record, training.clusters
+        model, record, clusters = training.model, training.rows.record, training.clusters
         family = model.family
         labels = names + [parameter.name for parameter in family.parameters]
         overfitted = (
@@ -129,7 +132,7 @@ class ParametricModel(ParametricInference):
         self._model, self._point, self._covariance = model, optimum.point, optimum.covariance()
         if self.robust or clusters is not None:
             with np.errstate(all="ignore"):
-                scores = training.sample(self._design).scores(model, optimum.point)
+                scores = training.scores(self._design, optimum.point)
                 self._covariance = sandwich(self._covariance, scores, record, clusters)
         self.distribution_, self.converged_ = family, optimum.converged
         self.boundary_ = [labels[j] for j in optimum.loose]
@@ -139,10 +142,8 @@ class ParametricModel(ParametricInference):
                 p.name: float(p._bound(jet.value))
                 for p, jet in self._reported(self._point)[: model.k]
             } | {family.parameters[j].name: value for j, value in model.fixed}
-        keep_rows(
-            self, training.rows(self._design), record, robust=self.robust or clusters is not None
-        )
-        self._fingerprint = Fingerprint.of(record, self._design.select(training.matrix))
+        keep_rows(self, training.rows, robust=self.robust or clusters is not None)
+        self._fingerprint = training.rows.fingerprint(self._design)
         store_likelihood(self, optimum.at.value, optimum.degrees_of_freedom(), record.total_weight)
 
     def _cumulative_hazard(self, rows: Array, times: Array) -> Array:

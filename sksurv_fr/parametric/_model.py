@@ -1,6 +1,7 @@
 """A parametric model as a function of one vector of free coordinates."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from .._core.design import Design
 from .._core.likelihood import Block, log_likelihood, split_by_kind
 from .._inputs import Array
 from .._numerics.newton import Evaluation
+from .._numerics.parts import Parts
 from ..distributions import Distribution
 from ..distributions._base import Values
 from ..distributions._jet import Jet, Number
@@ -156,7 +158,7 @@ class Sample:
             p + np.flatnonzero(model.held),
         )
         gradient[held] = information[held] = information[:, held] = 0.0
-        information[held, held] = self.record.event_weight or 1.0  # so that no step moves them
+        information[held, held] = self.record.total_weight  # so that no step moves them
         return Evaluation(value, gradient, information)
 
     def scores(self, model: Model, point: Array) -> Array:
@@ -177,6 +179,21 @@ class Sample:
         for block, weight, Z, offset in self.blocks:
             slopes[block.rows] = weight * self._jet(model, point, block, Z, offset).first[model.k]
         return slopes
+
+
+@dataclass(frozen=True)
+class Samples:
+    """All the training rows, as `parts` that are each a `Sample`."""
+
+    record: Record
+    parts: Parts
+    n_columns: int
+
+    def value(self, model: Model, point: Array) -> float:
+        return self.parts.sum(Sample.value, model, point)
+
+    def evaluate(self, model: Model, point: Array, *, outer: bool = False) -> Evaluation:
+        return self.parts.sum(partial(Sample.evaluate, outer=outer), model, point)
 
 
 def _total(weight: Array, term: Any) -> float:

@@ -28,7 +28,7 @@ class PHRegressor(ParametricRegressor):
         One of ``sksurv_fr.distributions.NAMES``, or an instance.
     solver : {"newton", "bhhh", "em"}, default="newton"
         EM covers the exponential.
-    alpha, l1_ratio, robust, max_iter, formula, penalty_factor, offset, fixed
+    alpha, l1_ratio, robust, max_iter, formula, penalty_factor, offset, fixed, n_jobs, verbose
         As in `AFTRegressor`.
 
     Attributes

@@ -34,6 +34,8 @@ class ParametricRegressor(ParametricModel, PenalisedRegressor):
         penalty_factor: Mapping[Any, float] | None = None,
         offset: str | int | None = None,
         fixed: Mapping[str, float] | None = None,
+        n_jobs: int | None = None,
+        verbose: int = 0,
     ):
         self.distribution = distribution
         self.solver = solver
@@ -45,6 +47,8 @@ class ParametricRegressor(ParametricModel, PenalisedRegressor):
         self.penalty_factor = penalty_factor
         self.offset = offset
         self.fixed = fixed
+        self.n_jobs = n_jobs
+        self.verbose = verbose
 
     @forgetting
     def fit(
@@ -70,22 +74,18 @@ class ParametricRegressor(ParametricModel, PenalisedRegressor):
         return self._fit_once(X, y, sample_weight, cluster)
 
     def _training(self, X: Any, y: Any, sample_weight: Any, cluster: Any) -> ParametricTraining:
-        matrix, record = self._start_fit(X, y, sample_weight)
-        offset = self._offsets(X)
-        if self.solver == "em" and (self.alpha > 0 or offset is not None):
+        if self.solver == "em" and (self.alpha or self.offset is not None):
             raise ValueError("solver='em' takes no penalty or offset: use 'newton' or 'bhhh'.")
-        return self._prepare(
-            matrix, None if offset is None else record.align(offset, "X"), record, cluster
-        )
+        return self._prepare(self._training_rows(X, y, sample_weight, cluster), cluster)
 
     def _finish(self, training: ParametricTraining, optimum: Optimum) -> None:
         self._note_unseen(
-            training.record.total_weight, robust=self.robust or training.clusters is not None
+            training.rows.record.total_weight, robust=self.robust or training.clusters is not None
         )
         self._store(training, optimum, self._used_names())
         p = self._design.width
         self._set_coefficients(self._point[:p], self._covariance[:p, :p])
-        self.unique_times_ = training.record.times()
+        self.unique_times_ = training.rows.record.times()
 
     def _scores(self, rows: Array, record: Record, point: Array) -> Array:
         return Sample.of(record, rows, self._design).scores(self._model, point)

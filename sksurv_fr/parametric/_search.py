@@ -13,7 +13,7 @@ from ..distributions._base import Distribution
 from ..outcome._record import Record
 from ._em import expectation_maximization
 from ._laws import AcceleratedTime
-from ._model import Model, Sample
+from ._model import Model, Samples
 
 _BRIEFLY = 40  # iterations from a speculative start
 _SHRUNK = 30  # how many times smaller than that of the log times the spread of errors has become
@@ -49,10 +49,11 @@ def log_time_moments(record: Record, *, events_only: bool) -> tuple[float, float
 class Search:
     """`penalty` covers the coefficients alone."""
 
-    sample: Sample
+    sample: Samples
     penalty: Penalty
     solver: str
     max_iter: int | None
+    verbose: int = 0
 
     def interpolates(self, model: Model, point: Array, at: Evaluation) -> bool:
         """Whether accelerated times have columns enough to fit every event, and nearly do.
@@ -80,15 +81,23 @@ class Search:
                 max_iter=self.max_iter or 100,
                 at=at,
                 hopeless=hopeless,
+                verbose=self.verbose,
             )
         limit = self.max_iter or 1000
         if self.solver == "bhhh":
             outer = partial(exact, outer=True)
             end = maximize(
-                outer, start, penalty, events=events, max_iter=limit, patience=10, hopeless=hopeless
+                outer,
+                start,
+                penalty,
+                events=events,
+                max_iter=limit,
+                patience=10,
+                hopeless=hopeless,
+                verbose=self.verbose,
             )
             return judge(exact, end.point, penalty, end.path, events)
-        point, path = expectation_maximization(sample, model, start, limit)
+        point, path = expectation_maximization(sample.parts.items[0], model, start, limit)
         return judge(exact, point, penalty, path, events)
 
     @cached_property

@@ -8,9 +8,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._base.helpers import forgetting
-from .._base.one_sample import OneSampleEstimator, check_length
+from .._base.one_sample import OneSampleEstimator, read_or_condense
+from .._core.chunks import Chunk, TrainingRows
 from .._core.design import Design
 from .._core.risk_sets import Counts
+from .._inputs.errors import refuse_lazy
 from .._numerics.newton import Evaluation, Optimum
 from .._numerics.penalty import Penalty
 from ..distributions import Distribution
@@ -39,6 +41,10 @@ class ParametricSurvival(ParametricModel, OneSampleEstimator):
     fixed : mapping, optional
         Known parameters of the family, such as ``{"shape": 2}``. They are not counted in the AIC.
         If one parameter is left and there is no event, it gets a one-sided limit.
+    n_jobs : int, optional
+        Threads that share the rows of a large fit. The result does not depend on it.
+    verbose : int, default=0
+        Print the log-likelihood at each iteration.
 
     Attributes
     ----------
@@ -77,12 +83,16 @@ class ParametricSurvival(ParametricModel, OneSampleEstimator):
         robust: bool = False,
         max_iter: int | None = None,
         fixed: Mapping[str, float] | None = None,
+        n_jobs: int | None = None,
+        verbose: int = 0,
     ):
         self.distribution = distribution
         self.solver = solver
         self.robust = robust
         self.max_iter = max_iter
         self.fixed = fixed
+        self.n_jobs = n_jobs
+        self.verbose = verbose
 
     @forgetting
     def fit(
@@ -92,12 +102,15 @@ class ParametricSurvival(ParametricModel, OneSampleEstimator):
 
         `cluster` labels the rows that are not independent, and makes the covariance robust.
         """
-        record = self._read(y, sample_weight)
-        check_length(X, record)
+        if self.robust:
+            refuse_lazy(y)
+        record = read_or_condense(self, X, y, sample_weight, cluster)
         if not self.fixed:
             record.require_events("ParametricSurvival")
         self._design = Design(np.empty(0), np.empty(0), np.empty(0, dtype=int))
-        training = self._prepare(np.empty((len(record), 0)), None, record, cluster)
+        training = self._prepare(
+            TrainingRows.whole(Chunk(np.empty((len(record), 0)), record)), cluster
+        )
         if record.event.any():
             self._store(training, training.solve(self._design, Penalty.none(0), None), [])
         else:
@@ -115,7 +128,7 @@ class ParametricSurvival(ParametricModel, OneSampleEstimator):
     @np.errstate(all="ignore")
     def _store_eventless(self, training: ParametricTraining) -> None:
         """Send the one unknown parameter to the end of its range, where nothing ever happens."""
-        model, sample = training.model, training.sample(self._design)
+        model, sample = training.model, training.samples(self._design)
         free, start = np.flatnonzero(~model.held), model.point(np.empty(0), (0.5,) * model.k)
         ends = [start + _FAR * sign * ~model.held for sign in (-1, 1)]
         point = max(ends, key=lambda end: np.nan_to_num(sample.value(model, end), nan=-np.inf))

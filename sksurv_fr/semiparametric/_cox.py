@@ -1,7 +1,6 @@
 """Cox's proportional hazards model for right-censored data."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import partial
 from typing import Any, Self
 
@@ -15,19 +14,18 @@ from .._base.penalised import PenalisedRegressor
 from .._base.profiles import keep_rows
 from .._base.regression import tests_table, wald
 from .._core.clusters import cluster_totals
-from .._core.design import Design, independent_columns
-from .._core.fingerprint import Fingerprint
+from .._core.design import independent_columns
 from .._core.influence import DFBETA, deviance_residuals, dfbeta, sandwich
 from .._core.risk_sets import Counts
 from .._inputs import Array
 from .._inputs.arguments import check_choice, check_count
-from .._inputs.labels import encode_labels, labels_of
+from .._inputs.labels import labels_of
 from .._inputs.tables import feature_names, find_columns, some_columns
 from .._numerics.inference import with_pvalue
-from .._numerics.newton import Evaluation, Objective, Optimum, invert, maximize
-from .._numerics.penalty import Penalty
+from .._numerics.newton import Evaluation, Objective, Optimum, invert
 from ..outcome._record import Record
-from ._partial_likelihood import CoxState, PartialLikelihood
+from ._cox_training import CoxTraining, SpreadCoxTraining
+from ._partial_likelihood import CoxState, PartialLikelihood, evaluate
 from ._proportional import ProportionalHazardsModel
 
 _RESIDUALS = (
@@ -39,49 +37,6 @@ _RESIDUALS = (
     "scaled-schoenfeld",
     *DFBETA,
 )
-
-
-@dataclass
-class CoxTraining:
-    """The partial likelihood of the training rows. It keeps the columns last asked for."""
-
-    data: PartialLikelihood
-    matrix: Any
-    offset: Array | None
-    clusters: Array | None
-    max_iter: int
-    null: Evaluation | None = None
-    _last: tuple[Design, Array, Array] | None = None
-
-    @property
-    def record(self) -> Record:
-        return self.data.record
-
-    def rows(self, design: Design) -> Array:
-        rows, strata = design.select(self.matrix, self.offset), self.data.strata
-        return rows if strata is None else np.column_stack([rows, strata])
-
-    def columns(self, design: Design) -> tuple[Array, Array]:
-        """Standardise within strata; also give the strata's centres."""
-        if self._last is None or not self._last[0].same_columns(design):
-            self._last = None
-            Z = design.standardize(design.select(self.matrix))
-            self._last = design, Z, self.data.centre(Z)
-        return self._last[1:]
-
-    def solve(self, design: Design, penalty: Penalty, start: Array | None) -> Optimum:
-        return maximize(
-            partial(self.data.evaluate, self.columns(design)[0]),
-            np.zeros(design.width) if start is None else start,
-            penalty,
-            events=self.record.event_weight,
-            max_iter=self.max_iter,
-            at=self.null,
-        )
-
-    @np.errstate(all="ignore")
-    def slopes(self, design: Design, point: Array) -> Array:
-        return CoxState(self.data, self.columns(design)[0], point).slopes()
 
 
 class CoxRegressor(ProportionalHazardsModel, PenalisedRegressor):
@@ -113,6 +68,10 @@ class CoxRegressor(ProportionalHazardsModel, PenalisedRegressor):
         Multiplies `alpha` for some columns or terms, such as ``{"age": 0}``; the others have 1.
     offset : str or int, optional
         A column of `X` that joins the linear predictor as it is, and gets no coefficient.
+    n_jobs : int, optional
+        Threads that share the rows of a large fit. The result does not depend on it.
+    verbose : int, default=0
+        Print the log-likelihood at each iteration.
 
     Attributes
     ----------
@@ -150,6 +109,8 @@ class CoxRegressor(ProportionalHazardsModel, PenalisedRegressor):
         formula: str | None = None,
         penalty_factor: Mapping[Any, float] | None = None,
         offset: str | int | None = None,
+        n_jobs: int | None = None,
+        verbose: int = 0,
     ):
         self.alpha = alpha
         self.l1_ratio = l1_ratio
@@ -160,6 +121,8 @@ class CoxRegressor(ProportionalHazardsModel, PenalisedRegressor):
         self.formula = formula
         self.penalty_factor = penalty_factor
         self.offset = offset
+        self.n_jobs = n_jobs
+        self.verbose = verbose
 
     def _special_columns(self, X: Any = None) -> list[int]:
         if X is not None:
@@ -210,18 +173,12 @@ class CoxRegressor(ProportionalHazardsModel, PenalisedRegressor):
     def _training(self, X: Any, y: Any, sample_weight: Any, cluster: Any) -> CoxTraining:
         check_choice("ties", self.ties, ("efron", "breslow"))
         check_count("max_iter", self.max_iter)
-        matrix, record = self._start_fit(X, y, sample_weight)
-        clusters = clusters_for(self, cluster, record)
-        codes, self._strata = None, None
-        if self._strata_columns:
-            columns = some_columns(X, self._strata_columns)
-            codes, self._strata = encode_labels(columns, record, "strata")
-        offset = self._offsets(X)
-        offset = None if offset is None else record.align(offset, "X")
-        shift = 0.0 if offset is None else offset - self._design.offset
-        data = self._likelihood(record, codes, shift)
-        training = CoxTraining(data, matrix, offset, clusters, self.max_iter)
-        if codes is not None and not self.alpha * self.l1_ratio:
+        rows = self._training_rows(X, y, sample_weight, cluster)
+        local, clusters = rows.local, clusters_for(self, cluster, rows.record)
+        data = self._likelihood(local.record, local.strata, local.shift(self._design))
+        kind = SpreadCoxTraining if rows.spread else CoxTraining
+        training = kind(data, rows, clusters, self.max_iter, self.n_jobs, self.verbose)
+        if rows.strata is not None and not self.alpha * self.l1_ratio:
             self._rescale_within_strata(training)
         if not self.alpha:
             self._drop_constant_in_risk_sets(training)
@@ -236,9 +193,7 @@ class CoxRegressor(ProportionalHazardsModel, PenalisedRegressor):
     @np.errstate(all="ignore")
     def _drop_constant_in_risk_sets(self, training: CoxTraining) -> None:
         def at_zero() -> Evaluation:
-            return training.data.evaluate(
-                training.columns(self._design)[0], np.zeros(self._design.width)
-            )
+            return training.evaluate(self._design, np.zeros(self._design.width))
 
         null = at_zero()
         keep = independent_columns(null.information / training.record.event_weight)
@@ -250,25 +205,30 @@ class CoxRegressor(ProportionalHazardsModel, PenalisedRegressor):
 
     def _finish(self, training: CoxTraining, optimum: Optimum) -> None:
         data, record, clusters = training.data, training.record, training.clusters
-        Z, centres = training.columns(self._design)
+        (Z, centres, _), coef = training.columns(self._design), optimum.point
         with np.errstate(all="ignore"):
-            state, covariance = CoxState(data, Z, optimum.point), optimum.covariance()
-            self._baselines = state.baselines(centres)
+            covariance = optimum.covariance()
             if robust := self.robust or clusters is not None:
+                state = CoxState(data, Z, coef)
                 bread, scores = covariance, data.scores(state)
-                covariance = sandwich(bread, scores, record, clusters)
+                self._baselines, covariance = (
+                    state.baselines(centres, coef),
+                    sandwich(bread, scores, record, clusters),
+                )
                 if clusters is not None:
                     moves = cluster_totals(scores, record, clusters) @ bread
                     self._baselines = state.clustered(self._baselines, clusters, moves)
-        keep_rows(self, training.rows(self._design), record, robust=robust)
+            else:
+                self._baselines = training.denominators(self._design, coef).baselines(centres, coef)
+        keep_rows(self, training.rows, robust=robust)
         self._note_unseen(record.total_weight, robust=robust)
         self._store_optimum(optimum, covariance, record.event_weight)
-        codes, eta = data.strata, state.eta
-        self._fingerprint = Fingerprint.of(record, self._design.select(training.matrix), codes)
-        if codes is not None:
-            eta = eta + (centres @ optimum.point)[codes]
+        self._fingerprint = training.rows.fingerprint(self._design)
+        plain = data.strata is None and not training.rows.spread
         self._store_smoothed(
-            eta, record, data.sets.counts(record) if codes is None else Counts.of(record), codes
+            training.predicted(self._design, coef),
+            record,
+            data.sets.counts(record) if plain else Counts.of(record),
         )
 
     def _partial_likelihood(self, rows: Array, record: Record) -> tuple[PartialLikelihood, Array]:
@@ -281,7 +241,7 @@ class CoxRegressor(ProportionalHazardsModel, PenalisedRegressor):
 
     def _objective(self, rows: Array, record: Record) -> tuple[Objective, Array]:
         data, Z = self._partial_likelihood(rows, record)
-        return partial(data.evaluate, Z), self._point
+        return partial(evaluate, data, data.parts(Z)), self._point
 
     def _scores(self, rows: Array, record: Record, point: Array) -> Array:
         return CoxState(*self._partial_likelihood(rows, record), point).scores()
@@ -290,7 +250,11 @@ class CoxRegressor(ProportionalHazardsModel, PenalisedRegressor):
         return f"a partial likelihood ({self.ties} ties)"
 
     def _strata_of(self, X: Any) -> Any:
-        return None if self._strata is None else some_columns(self._table(X), self._strata_columns)
+        return (
+            None
+            if self._strata is None
+            else some_columns(self._table(X), list(self._strata_columns))
+        )
 
     @np.errstate(all="ignore")
     def _criterion_terms(self, rows: Array, record: Record) -> tuple[float, float]:

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._base.helpers import clusters_for, forgetting
 from .._base.profiles import keep_rows
+from .._core.chunks import Chunk, TrainingRows
 from .._core.clusters import cluster_totals
 from .._core.curve import warn_if_degenerate
 from .._core.design import independent_columns
@@ -21,10 +22,11 @@ from .._inputs import Array
 from .._inputs.arguments import check_count
 from .._numerics.blocks import weighted_gram
 from .._numerics.newton import Evaluation, Objective, maximize
+from .._numerics.parts import Parts
 from .._numerics.ranges import exact_range_sums, sums_within, unusual
 from .._numerics.sums import running_count, running_total
 from ..outcome._record import Record
-from ._proportional import Baselines, ProportionalHazardsModel
+from ._proportional import Baselines, Predicted, ProportionalHazardsModel
 
 _FARTHEST = 100  # a log risk beyond this makes an event as good as certain, or impossible
 
@@ -117,6 +119,8 @@ class IntervalCoxRegressor(ProportionalHazardsModel):
     formula : str, optional
         The covariates, such as ``"rx * sex + bs(age, df=4)"``; other columns are then ignored.
         Without it every column is one, with categories and text as factors. A formula is code.
+    verbose : int, default=0
+        Print the log-likelihood at each iteration.
 
     Attributes
     ----------
@@ -143,10 +147,13 @@ class IntervalCoxRegressor(ProportionalHazardsModel):
     array([0.869])
     """
 
-    def __init__(self, alpha: float = 0, *, max_iter: int = 100, formula: str | None = None):
+    def __init__(
+        self, alpha: float = 0, *, max_iter: int = 100, formula: str | None = None, verbose: int = 0
+    ):
         self.alpha = alpha
         self.max_iter = max_iter
         self.formula = formula
+        self.verbose = verbose
 
     @forgetting
     def fit(
@@ -169,7 +176,13 @@ class IntervalCoxRegressor(ProportionalHazardsModel):
             penalty = self._design.penalty(self.alpha * record.total_weight)
             events = record.event_weight
             optimum = maximize(
-                profile, start, penalty, events=events, max_iter=self.max_iter, at=at
+                profile,
+                start,
+                penalty,
+                events=events,
+                max_iter=self.max_iter,
+                at=at,
+                verbose=self.verbose,
             )
             profile(optimum.point)
             estimate = Estimate(record, profile.cells, profile.state)
@@ -196,12 +209,14 @@ class IntervalCoxRegressor(ProportionalHazardsModel):
             np.zeros((1, len(start))),
             shared=shared,
         )
-        keep_rows(self, self._design.select(matrix), record, robust=clusters is not None)
+        keep_rows(self, TrainingRows.whole(Chunk(matrix, record)), robust=clusters is not None)
         self._note_unseen(record.total_weight, robust=clusters is not None)
         self._store_optimum(optimum, covariance, record.total_weight)
         counts = profile.cells.risk_sets.counts(record)
         self._fingerprint = Fingerprint.of(record, self._design.select(matrix))
-        self._store_smoothed(profile.Z @ optimum.point, record, counts)
+        self._store_smoothed(
+            Parts([Predicted(profile.Z @ optimum.point, record, None)]), record, counts
+        )
         return self
 
     def _begin(self, X: Array, record: Record) -> tuple[_ProfileLikelihood, Array, Evaluation]:

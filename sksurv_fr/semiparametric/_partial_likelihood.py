@@ -8,45 +8,34 @@ import numpy as np
 import pandas as pd
 
 from .._core.clusters import Influence
-from .._core.curve import Curve
 from .._core.risk_sets import RiskSets
 from .._core.risk_weights import RiskWeights
 from .._inputs import Array
 from .._numerics.blocks import row_blocks, weighted_gram
 from .._numerics.newton import Evaluation
-from .._numerics.sums import ratio, running_total, sum_by
+from .._numerics.parts import Parts, even_slices
+from .._numerics.sums import dot, ratio, sum_by
 from ..outcome._record import Record
+from ._denominators import Denominators, EventTimes, RiskSums
 from ._proportional import Baselines
 
 _WILD = 3  # standardised columns reach this times the root of the rows only through outliers
+_PART_ROWS = 100_000
 
 
-class PartialLikelihood:
-    """The risk sets of some data, and the terms of the likelihood's denominator.
-
-    Breslow has one term an event time. Efron has one for each tied event, the k-th of d with a
-    `fraction` k / d of the tied events already gone from the risk set.
-    """
+class PartialLikelihood(EventTimes):
+    """The event times of some rows in memory, with those rows."""
 
     def __init__(self, record: Record, strata: Array | None, ties: str, offset: Any = 0.0):
-        self.offset = offset
-        self.record, self.strata, self.sets = record, strata, RiskSets.of(record, strata)
+        self.record, self.strata, self.offset, sets = (
+            record,
+            strata,
+            offset,
+            RiskSets.of(record, strata),
+        )
         self.event_weight = record.weight * record.event
-        n_tied = np.bincount(self.sets.exit[record.event], minlength=len(self.sets.times))
-        self.at = np.flatnonzero(n_tied)
-        self.n_tied = n_tied[self.at]
-        self.deaths = self.sets.leaving(self.event_weight)[self.at]
-        self.n_terms = self.n_tied if ties == "efron" else np.ones(len(self.at), dtype=int)
-        self.starts = np.cumsum(self.n_terms) - self.n_terms
-        self.fraction = np.arange(self.n_terms.sum()) - self.spread(self.starts)
-        self.fraction = self.fraction / self.spread(self.n_terms)
-
-    def spread(self, values: Array) -> Array:
-        return np.repeat(values, self.n_terms)
-
-    def collect(self, terms: Array) -> Array:
-        """Sum the terms of each event time, each weighing its share of the deaths."""
-        return np.add.reduceat(terms, self.starts) * (self.deaths / self.n_terms)
+        n_tied = np.bincount(sets.exit[record.event], minlength=len(sets.times))
+        super().__init__(sets, n_tied, sets.leaving(self.event_weight), ties)
 
     def centre(self, Z: Array) -> Array:
         """Subtract each stratum's centre from `Z` in place, and give those centres.
@@ -65,9 +54,6 @@ class PartialLikelihood:
             Z[block] -= centres[self.strata[block]]
         return centres
 
-    def risks(self, eta: Array) -> RiskWeights:
-        return RiskWeights(self.sets, self.at, self.record, eta)
-
     def scores(self, state: "CoxState") -> Array:
         """Give each row's whole influence on the gradient."""
         return state.scores()
@@ -78,52 +64,103 @@ class PartialLikelihood:
             self.sets, self.record, clusters, own, rates[:, None], risk[:, None]
         )
 
-    def evaluate(self, Z: Array, coef: Array) -> Evaluation:
-        state = CoxState(self, Z, coef)
-        return Evaluation(state.value, state.slopes() @ Z, state.information())
+    def parts(self, Z: Array, n_jobs: int | None = None) -> Parts:
+        """Cut the rows into parts, each far larger than the sums that it gives."""
+        slices = even_slices(len(Z), max(_PART_ROWS, 4 * len(self.sets.times)))
+        if len(slices) == 1:
+            return Parts([self.whole(Z)])
+        offset = np.broadcast_to(self.offset, len(Z))
+        return Parts(
+            [
+                CoxRows(
+                    self.sets.take(some), self.at, self.record.take(some), Z[some], offset[some]
+                )
+                for some in slices
+            ],
+            n_jobs,
+        )
+
+    def whole(self, Z: Array) -> "CoxRows":
+        return CoxRows(self.sets, self.at, self.record, Z, self.offset)
 
 
 @dataclass
-class CoxState:
-    """The partial likelihood at one value of the coefficients.
+class CoxRows:
+    """A part of the rows, placed on the times of all. It keeps the risks last asked for."""
 
-    Sums over a risk set are kept relative to its total risk, so that nothing is squared and
-    overflows.
-    """
-
-    data: PartialLikelihood
+    sets: RiskSets
+    at: Array
+    record: Record
     Z: Array
-    coef: Array
+    offset: Any
+    _last: tuple[Array, RiskWeights] | None = None
 
-    def __post_init__(self) -> None:
-        data = self.data
-        self.eta = eta = self.Z @ self.coef + data.offset
-        self.risks = data.risks(eta)
-        self.total, dying = self.risks.tally()
-        self.gone = dying / self.total
-        remaining = 1 - data.fraction * data.spread(self.gone)
-        logs = data.deaths @ np.log(self.total) + data.collect(np.log(remaining)).sum()
-        self.value = float(data.event_weight @ self.risks.own_eta - logs)
-        # once[k] sums fraction**k / remaining over a time's terms; twice[k], over remaining**2.
-        whole = 1 / remaining
-        part = data.fraction * whole
-        self.once = data.collect(whole), data.collect(part)
-        self.twice = data.collect(whole**2), data.collect(whole * part), data.collect(part**2)
+    def eta(self, coef: Array) -> Array:
+        return self.Z @ coef + self.offset
+
+    def _weigh(self, eta: Array) -> RiskWeights:
+        return RiskWeights(self.sets, self.at, self.record, eta)
+
+    def risks(self, coef: Array) -> RiskWeights:
+        if self._last is None or not np.array_equal(self._last[0], coef):
+            self._last = coef.copy(), self._weigh(self.eta(coef))
+        return self._last[1]
 
     @cached_property
-    def _means(self) -> tuple[Array, Array]:
-        """The covariates summed over each risk set, and over its events."""
-        at_risk, dying = self.risks.tally(self.Z)
-        return at_risk / self.total[:, None], dying / self.total[:, None]
+    def _deaths(self) -> tuple[Array, Array]:
+        weight = self.record.weight * self.record.event
+        return weight, self.sets.leaving(weight)[self.at]
 
-    def _combine(self, factors: tuple[Array, ...]) -> Array:
-        at_risk, dying = self._means
-        return factors[0][:, None] * at_risk - factors[1][:, None] * dying
+    def sums(self, coef: Array) -> RiskSums:
+        risks, (weight, deaths) = self.risks(coef), self._deaths
+        return RiskSums(
+            risks.shift,
+            risks.tally(),
+            risks.tally(self.Z),
+            dot(weight, risks.own_eta),
+            deaths,
+            len(risks.extreme) > 0,
+        )
+
+    def derivatives(
+        self, coef: Array, shift: Array, terms: Array, factor: Array | None
+    ) -> tuple[Array, Array]:
+        """Give the gradient and the rows' own information, from each time's hazard and discount."""
+        risks, weight = self.risks(coef), self.record.weight
+        terms = terms * np.exp(np.minimum(risks.shift - shift, 50.0))
+        expected = risks.accumulated(*terms)
+        gradient = (weight * (self.record.event - expected)) @ self.Z
+        return gradient, weighted_gram(
+            self.Z, weight * (expected if factor is None else risks.accumulated(*terms * factor))
+        )
+
+
+def evaluate(times: EventTimes, parts: Parts, coef: Array) -> Evaluation:
+    """Give the likelihood and its derivatives, in two passes over the parts."""
+    state = Denominators(times, parts.sum(CoxRows.sums, coef))
+    factor = state.informative()
+    gradient, squares = parts.sum(
+        CoxRows.derivatives, coef, state.sums.shift, np.array(state.once) / state.total, factor
+    )
+    return Evaluation(state.value, gradient, squares - state.squared_means(factor))
+
+
+class CoxState(Denominators):
+    """The partial likelihood of rows in memory, with what each row brings to it."""
+
+    def __init__(self, data: PartialLikelihood, Z: Array, coef: Array):
+        rows = data.whole(Z)
+        super().__init__(data, rows.sums(coef))
+        self.data, self.Z, self.coef, self.risks, self.eta = (
+            data,
+            Z,
+            coef,
+            rows.risks(coef),
+            rows.eta(coef),
+        )
 
     def _along_rows(self, hazard: Array, discount: Array) -> Array:
-        """Sum a hazard over each row's time at risk, less a discount at its own event."""
-        total = self.risks.along_rows((hazard.T / self.total).T)
-        return total - self.risks.at_own_event((discount.T / self.total).T)
+        return self.risks.accumulated((hazard.T / self.total).T, (discount.T / self.total).T)
 
     @cached_property
     def expected(self) -> Array:
@@ -137,19 +174,15 @@ class CoxState:
 
     def information(self, factor: Array | None = None) -> Array:
         """Give minus the Hessian, with each event time's share multiplied by `factor` if given."""
-        expected, (a, b, c) = self.expected, self.twice
-        if len(self.risks.extreme):
-            # A lone event that holds all the risk says nothing, but its square would leave noise.
-            factor = ((self.data.n_tied > 1) | (self.gone < 1)) * (
-                1.0 if factor is None else factor
-            )
-        if factor is not None:
-            expected = self._along_rows(*(factor * term for term in self.once))
-            a, b, c = factor * a, factor * b, factor * c
-        at_risk, dying = self._means
-        cross = weighted_gram(at_risk, b, dying)
-        means = weighted_gram(at_risk, a) - cross - cross.T + weighted_gram(dying, c)
-        return weighted_gram(self.Z, self.data.record.weight * expected) - means
+        factor = self.informative(factor)
+        expected = (
+            self.expected
+            if factor is None
+            else self._along_rows(*(factor * term for term in self.once))
+        )
+        return weighted_gram(self.Z, self.data.record.weight * expected) - self.squared_means(
+            factor
+        )
 
     def schoenfeld(self) -> Array:
         """Give each event's covariates minus those expected of it; zero for the other rows."""
@@ -178,26 +211,3 @@ class CoxState:
             for values in (np.sqrt(influence.variances()), influence.covariances(moves))
         )
         return replace(baselines, curves=replace(baselines.curves, error=error), shared=shared)
-
-    def baselines(self, centres: Array) -> Baselines:
-        """Give the curve of each stratum, whose columns were centred at `centres`."""
-        data, sets = self.data, self.data.sets
-        stratum = (
-            np.zeros(len(data.at), dtype=np.intp) if sets.stratum is None else sets.stratum[data.at]
-        )
-        bounds = np.searchsorted(stratum, np.arange(len(centres) + 1))
-        # Each curve is kept for the risk at its middle event, where it cannot overflow.
-        shift = self.risks.shift
-        level = shift.take((bounds[:-1] + bounds[1:]) // 2, mode="clip")
-        scale = np.exp(np.clip(level[stratum] - shift, -300, 300)) / self.total
-
-        def heights(increments: Array) -> Array:
-            if sets.stratum is None:
-                return running_total(increments)
-            totals = sets.accumulate(self.risks.on_all_times(increments))[data.at]
-            return np.insert(totals, bounds[:-1], 0, 0)
-
-        times, steps = sets.times[data.at], self.once[0] * scale
-        curves = Curve(times, times, heights(steps), np.sqrt(heights(self.twice[0] * scale**2)))
-        drift = heights(self._combine(self.twice[:2]) * -scale[:, None])
-        return Baselines(bounds, curves, drift, level + centres @ self.coef, centres, steps)

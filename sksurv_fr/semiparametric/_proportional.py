@@ -20,8 +20,9 @@ from .._inputs import Array
 from .._inputs.arguments import check_times
 from .._numerics.blocks import map_smooth, row_blocks
 from .._numerics.newton import Optimum
+from .._numerics.parts import Parts
 from .._numerics.ranges import sums_within
-from .._numerics.sums import max_by, ratio, rows_by_code, weighted_quantiles
+from .._numerics.sums import max_by, ratio, rows_by_code, spaced, weighted_quantiles
 from ..outcome._record import Record
 
 _ROUNDED_AWAY = 1e6  # a cumulative hazard in which later steps may be lost
@@ -64,6 +65,38 @@ class Baselines:
         return curve, heights
 
 
+@dataclass(frozen=True)
+class Predicted:
+    """Some training rows with their linear predictors."""
+
+    eta: Array
+    record: Record
+    strata: Array | None
+
+    def bounds(self, n_strata: int) -> tuple[float, Array]:
+        return self.eta.min(), max_by(
+            np.zeros(1, dtype=np.intp) if self.strata is None else self.strata, n_strata, self.eta
+        )
+
+    def highest_events(self) -> Array:
+        """Give the events' predictors and weights; of very many, evenly ranked ones."""
+        events = np.flatnonzero(self.record.event)
+        events = events[np.argsort(self.eta[events])]
+        some = spaced(len(events), 5000)
+        return np.array(
+            [
+                self.eta[events[some]],
+                np.diff(np.cumsum(self.record.weight[events])[some], prepend=0.0),
+            ]
+        )
+
+    def tally(self, edges: Array, top: Array) -> tuple[Array, Array]:
+        risk = np.exp(np.minimum(self.eta - top[0 if self.strata is None else self.strata], 0.0))
+        events, exposure = tally_rows(edges, self.record, risk, self.strata)
+        missing = [(0, len(top) - len(events)), (0, 0)]
+        return np.pad(events, missing), np.pad(exposure, missing)
+
+
 class ProportionalHazardsModel(Regressor):
     """With strata, the last column of `_rows` holds the number of each row's stratum."""
 
@@ -78,24 +111,20 @@ class ProportionalHazardsModel(Regressor):
         self.converged_, self.n_iter_ = optimum.converged, len(optimum.path) - 1
         store_likelihood(self, optimum.at.value, optimum.degrees_of_freedom(), size)
 
-    def _store_smoothed(
-        self, eta: Array, record: Record, counts: Counts, strata: Array | None = None
-    ) -> None:
-        """Estimate the log hazard of each stratum and piece, given the linear predictors."""
+    def _store_smoothed(self, predicted: Parts, record: Record, counts: Counts) -> None:
+        """Estimate the log hazard of each stratum and piece, from `Predicted` parts."""
         n_strata = len(self._baselines.bounds) - 1
         self._knots = Knots.of(record, counts, n_strata)
-        self._highest_eta = np.inf
-        if np.ptp(eta) > _WIDE_RISKS:  # one wild row must not set the hazard of a whole piece
-            events = np.flatnonzero(record.event)
-            events = events[np.argsort(eta[events])]
-            share = np.array([min(0.99, max(1 - 1 / record.n_events, 0.5))])
-            self._highest_eta = weighted_quantiles(eta[events], record.weight[events], share)[0] + 2
-            eta = np.minimum(eta, self._highest_eta)
-        codes = np.zeros(len(eta), dtype=np.intp) if strata is None else strata
-        top = max_by(codes, n_strata, eta)
-        rates = piece_rates(
-            *tally_rows(self._knots.times, record, np.exp(eta - top[codes]), strata)
-        )
+        lows, tops = zip(*predicted.collect(Predicted.bounds, n_strata), strict=True)
+        top, self._highest_eta = np.max(tops, axis=0), np.inf
+        if top.max() - min(lows) > _WIDE_RISKS:  # one wild row must not set a whole piece's hazard
+            eta, weight = np.hstack(predicted.collect(Predicted.highest_events))
+            share, order = min(0.99, max(1 - 1 / record.n_events, 0.5)), np.argsort(eta)
+            self._highest_eta = (
+                weighted_quantiles(eta[order], weight[order], np.array([share]))[0] + 2
+            )
+            top = np.minimum(top, self._highest_eta)
+        rates = piece_rates(*predicted.sum(Predicted.tally, self._knots.times, top))
         self._rates = np.log(np.where(rates > 0, rates, self._knots.rate)) - top[:, None]
         self.unique_times_ = counts.observed_times
 
