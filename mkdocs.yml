@@ -30,6 +30,7 @@ nav:
       - From a model to an answer: answers.md
       - Scores and metrics: scoring.md
       - scikit-learn recipes: recipes.md
+      - Large data: large.md
       - Plots: plots.md
   - Reference:
       - Limits: limits.md

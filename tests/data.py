@@ -14,6 +14,7 @@ REFERENCE = ROOT / "tests" / "reference"
 PEERS = json.loads((REFERENCE / "peers.json").read_text())
 _R = json.loads((REFERENCE / "survival_r.json").read_text())
 fractional = pytest.mark.filterwarnings("ignore:These errors take the fractional weights")
+few_events = pytest.mark.filterwarnings("ignore:These Wald limits rest on only")
 
 
 def from_r(name):

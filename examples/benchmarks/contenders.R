@@ -16,6 +16,7 @@ work <- switch(arguments[1],
   "logrank" = function() survdiff(Surv(time, event) ~ x0, data)$chisq,
   "weibull" = function() survreg(model, data)$loglik[2],
   "cox" = function() coxph(model, data)$loglik[2],
+  "fine-gray" = function() cmprsk::crr(data$time, data$event * (2 - seq_len(nrow(data)) %% 2), data[grep("^x", names(data))])$loglik,
   "aalen" = function() with(aalen(model, data, robust = 0, n.sim = 0), cum[findInterval(8.0005, cum[, 1]), 3])
 )
 before <- sum(gc(reset = TRUE)[, 2])

@@ -23,18 +23,36 @@ def ours(method, frame):
     import sksurv_fr as sf
 
     X, y = split(frame)
+    if method == "bare-sort":
+        values = X["x1"].to_numpy()
+        return lambda: np.sort(values)[0]
     if method == "kaplan-meier":
         return lambda: sf.KaplanMeier().fit(None, y).predict_survival_function(None, [AT]).item()
     if method == "logrank":
         return lambda: sf.logrank_test(y, X["x0"]).statistic
+    if method == "concordance":
+        risk = X["x1"].to_numpy()
+        return lambda: sf.concordance_index(y, risk)
+    if method == "fine-gray":
+        causes = sf.outcome.competing(y["time"], y["event"] * (1 + np.arange(len(y)) % 2))
+        return lambda: sf.FineGrayRegressor().fit(X, causes).log_likelihood_
+    if method == "matched-cox":
+        matched = X.assign(set=np.arange(len(X)) // 5)
+        return lambda: sf.CoxRegressor(strata="set").fit(matched, y).log_likelihood_
+    if method.endswith("mixture"):  # Weibull lives have none; a quarter made longer give one
+        longer = 1 + 30 * (np.arange(len(y)) % 4 == 0) * (method == "mixture")
+        y = sf.outcome.right_censored(y["time"] * longer, y["event"])
+        return lambda: sf.ParametricSurvival("exponential_mixture").fit(None, y).log_likelihood_
     if method == "generalized-logrank":
         return lambda: sf.generalized_logrank_test(y, X["x0"]).statistic
     if method == "aalen":
         return lambda: sf.AalenAdditiveRegressor().fit(X, y).cumulative_coef([AT])[0, 1]
     model = {
-        "weibull": sf.AFTRegressor(),
+        "weibull": sf.AFTRegressor(n_jobs=-1),
+        "one-thread-weibull": sf.AFTRegressor(),
         "generalized-gamma": sf.AFTRegressor("generalized_gamma"),
-        "cox": sf.CoxRegressor(),
+        "cox": sf.CoxRegressor(n_jobs=-1),
+        "one-thread-cox": sf.CoxRegressor(),
         "turnbull": sf.Turnbull(),
         "interval-cox": sf.IntervalCoxRegressor(),
     }[method]
@@ -105,6 +123,8 @@ def survival(method, frame):
     formula = "Surv(time, event) ~ " + " + ".join(frame.columns.drop(["time", "event"]))
     if method == "logrank":
         return lambda: survival.survdiff("Surv(time, event) ~ x0", frame).chisq
+    if method == "concordance":
+        return lambda: 1 - survival.concordance("Surv(time, event) ~ x1", frame).concordance
     fit = {"weibull": survival.survreg, "cox": survival.coxph}[method]
     return lambda: float(survival.loglik(fit(formula, frame)))
 

@@ -30,10 +30,20 @@ import workloads
 ALL = ("lifelines", "survival", "R")
 # Method, workload, rows, peers, and the relative tolerance on the answer.
 RACES = [
+    ("bare-sort", "right", 10**6, (), 0),
     ("kaplan-meier", "right", 10**6, ("lifelines", "sksurv", "surpyval", "R"), 1e-8),
     ("logrank", "right", 10**6, ("sksurv", *ALL), 1e-8),
     ("weibull", "right", 10**6, ALL, 1e-8),
     ("cox", "right", 10**6, ALL, 1e-8),
+    ("concordance", "right", 10**6, ("survival",), 1e-8),
+    ("kaplan-meier", "untied", 10**6, ("lifelines",), 1e-8),
+    ("logrank", "untied", 10**6, ("lifelines",), 1e-8),
+    ("fine-gray", "right", 10**4, ("R",), 1e-8),
+    *[
+        (method, "right", 10**6, (), 0)
+        for method in ("one-thread-weibull", "one-thread-cox", "matched-cox", "fine-gray")
+    ],
+    *[(method, "right", 10**5, (), 0) for method in ("mixture", "no-mixture")],
     ("turnbull", "visits", 10**6, ("surpyval",), 1e-8),
     ("turnbull", "mixed", 10**5, ("surpyval",), 1e-8),
     ("weibull", "visits", 10**5, ("lifelines", "R"), 1e-8),
@@ -47,6 +57,9 @@ RACES = [
 ]
 # Work that no installed peer does, measured against another line: (line, other line, library).
 YARDSTICKS = [
+    ("matched-cox right(1000000)", "one-thread-cox right(1000000)", "ours"),
+    ("fine-gray right(1000000)", "one-thread-cox right(1000000)", "ours"),
+    ("no-mixture right(100000)", "mixture right(100000)", "ours"),
     ("interval-cox visits(100000)", "weibull visits(100000)", "R"),
     ("generalized-logrank visits(100000)", "turnbull visits(100000)", "ours"),
 ]

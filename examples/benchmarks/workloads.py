@@ -28,6 +28,12 @@ def right(n: int, p: int = 10, seed: int = 0) -> pd.DataFrame:
     )
 
 
+def untied(n: int, p: int = 10, seed: int = 0) -> pd.DataFrame:
+    """As `right`, with all times distinct."""
+    frame = right(n, p, seed)
+    return frame.assign(time=frame["time"] + np.random.default_rng(seed + 1).random(n) / 1000)
+
+
 def visits(n: int, p: int = 5, seed: int = 0) -> pd.DataFrame:
     """Interval-censored by six irregular visits per subject; nearly all end points distinct."""
     rng = np.random.default_rng(seed)

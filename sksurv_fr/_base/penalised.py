@@ -141,7 +141,8 @@ class PenalisedRegressor(PathHooks, Regressor):
                 some_columns(X, list(self._strata_columns)), record, "strata"
             )
         return TrainingRows.whole(
-            Chunk(matrix, record, None if offset is None else record.align(offset, "X"), codes)
+            Chunk(matrix, record, None if offset is None else record.align(offset, "X"), codes),
+            self.n_jobs,
         )
 
     def _spread_rows(self, X: Any, y: Any, sample_weight: Any, cluster: Any) -> TrainingRows:

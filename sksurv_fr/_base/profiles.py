@@ -9,6 +9,7 @@ from scipy import special
 from scipy.optimize import brentq
 
 from .._core.chunks import TrainingRows
+from .._core.criteria import PARAMETRIC
 from .._core.merging import merge_rows
 from .._inputs import Array
 from .._inputs.arguments import check_choice
@@ -35,17 +36,24 @@ def keep_rows(model: Any, training: TrainingRows, *, robust: bool) -> None:
         model._kept = rows.copy(), record.take(np.arange(len(record)))
 
 
-def wants_profile(model: Any, method: str) -> bool:
-    """Check the `method` of some limits, and warn if Wald's are not to be trusted."""
+def wants_profile(model: Any, method: str, *, curves: bool = True) -> bool:
+    """Check the `method` of some limits, and warn if Wald's are not to be trusted.
+
+    Only a parametric model's `curves` rest on Wald's approximation alone.
+    """
     check_choice("method", method, ("wald", "profile"))
     warn_of_fractional_weights(model)
     few = min(member._n_events for member in model._members())
-    penalised = getattr(model._members()[0], "alpha", 0)
-    if method == "wald" and 0 < few < _FEW_EVENTS and not penalised:
+    first = model._members()[0]
+    concerned = not getattr(first, "alpha", 0) and (
+        not curves or first._likelihood_kind() == PARAMETRIC
+    )
+    if method == "wald" and 0 < few < _FEW_EVENTS and concerned:
+        advice = "." if first._kept is None else ": method='profile' does better."
         warnings.warn(
-            f"These Wald limits rest on only {few:.3g} events, so they may cover "
-            "far less than they claim: method='profile' does better.",
-            stacklevel=3,
+            f"These Wald limits rest on only {few:.3g} event(s), so they "
+            f"may cover far less than they claim{advice}",
+            stacklevel=4,
         )
     return method == "profile" or few == 0
 

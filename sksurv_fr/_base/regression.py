@@ -171,7 +171,9 @@ class Regressor(RegressionHooks, RegressorMixin, SurvivalEstimator):
         self._totals = len(record), record.total_weight, record.event_weight
         weight, offset = self._centre_weights(matrix, record), self._offsets(X)
         self._design = replace(
-            Design.of(matrix, weight, penalised=self.alpha > 0),
+            Design.of(
+                matrix, weight, penalised=self.alpha > 0, n_jobs=getattr(self, "n_jobs", None)
+            ),
             factors=self._penalty_factors(),
             offset=None
             if offset is None
@@ -244,7 +246,7 @@ class Regressor(RegressionHooks, RegressorMixin, SurvivalEstimator):
             ``alpha > 0`` the errors, tests and limits are left missing.
         """
         check_is_fitted(self)
-        profile = wants_profile(self, method)
+        profile = wants_profile(self, method, curves=False)
         se = 0 * self.coef_ if self.alpha else np.sqrt(np.abs(np.diag(self.covariance_)))
         table = wald_table(self.coef_, se, self._encoding.names, level)
         if profile:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._inputs import Array
-from .._numerics.parts import Partitions, Parts
+from .._numerics.parts import Partitions, Parts, even_slices
 from ..outcome._record import Record
 from .design import Design
 from .fingerprint import Fingerprint
@@ -43,7 +43,7 @@ class Chunk:
 class TrainingRows:
     """`chunks` holds all the rows. `record` and `strata` are theirs, condensed if `spread`.
 
-    `local` is the chunk in the caller's memory: the only one or, if they are spread, a sample.
+    `local` is the chunk in the caller's memory: all the rows or, if they are spread, a sample.
     """
 
     chunks: Parts
@@ -52,8 +52,14 @@ class TrainingRows:
     strata: Array | None = None
 
     @classmethod
-    def whole(cls, chunk: Chunk) -> "TrainingRows":
-        return cls(Parts([chunk]), chunk, chunk.record, chunk.strata)
+    def whole(cls, chunk: Chunk, n_jobs: int | None = None) -> "TrainingRows":
+        slices = even_slices(*chunk.matrix.shape)
+        return cls(
+            Parts([chunk.take(some) for some in slices] if len(slices) > 1 else [chunk], n_jobs),
+            chunk,
+            chunk.record,
+            chunk.strata,
+        )
 
     @property
     def spread(self) -> bool:

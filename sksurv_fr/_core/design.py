@@ -122,7 +122,15 @@ class Design:
     offset: float | None = None
 
     @classmethod
-    def of(cls, X: Array, weight: Array, *, penalised: bool, sample: Any = None) -> "Design":
+    def of(
+        cls,
+        X: Array,
+        weight: Array,
+        *,
+        penalised: bool,
+        sample: Any = None,
+        n_jobs: int | None = None,
+    ) -> "Design":
         """Find the scaling. Constant columns go, and so do redundant ones unless penalised.
 
         If `X` has only the right means and covariances, a `sample` gives real rows and weights.
@@ -134,13 +142,25 @@ class Design:
         # Measuring from one of the rows makes a constant column exactly zero.
         anchor = X[np.argmax(weight)]
         n, p = X.shape
-        shift, moments = np.zeros(p), np.zeros(p if penalised else (p, p))
-        for block in row_blocks(n, min(p, 64)):
-            shift += share[block] @ (X[block] - anchor)
-        mean = anchor + shift
-        for block in row_blocks(n, min(p, 64)):
-            root = (X[block] - mean) * np.sqrt(share[block])[:, None]
-            moments += np.einsum("ij,ij->j", root, root) if penalised else root.T @ root
+        blocks = Parts(
+            [
+                list(row_blocks(part.stop, min(p, 64), start=part.start))
+                for part in even_slices(n, p)
+            ],
+            n_jobs,
+        )
+
+        def shift(some: list[slice]) -> Any:
+            return sum(share[block] @ (X[block] - anchor) for block in some)
+
+        def squares(some: list[slice]) -> Any:
+            roots = ((X[block] - mean) * np.sqrt(share[block])[:, None] for block in some)
+            return sum(
+                np.einsum("ij,ij->j", root, root) if penalised else root.T @ root for root in roots
+            )
+
+        mean = anchor + blocks.sum(shift)
+        moments = blocks.sum(squares)
         sd = np.sqrt(moments if penalised else np.diag(moments))
         used = np.flatnonzero(sd > 1e-14 * np.abs(mean))
         design = cls(*_tame_outliers(real, real_weight, mean, sd), used)
@@ -151,7 +171,7 @@ class Design:
         centred, root = replace(design, center=mean), np.empty((0, len(used)))
         for block in row_blocks(n, min(p, 64), at_least=p):
             Z = centred.standardize(X[block]) * np.sqrt(share[block])[:, None]
-            root = np.linalg.qr(np.vstack([root, Z]), mode="r")
+            root = np.asarray(np.linalg.qr(np.vstack([root, Z]), mode="r"))
         rounding = np.where(
             _were_single(real[:: len(real) // 1000 + 1]), _SINGLE_ROUNDING, _ROUNDING
         )
@@ -248,11 +268,19 @@ class Design:
         )
 
         def fill(part: slice) -> None:
-            for block in row_blocks(part.stop - part.start, len(center)):
-                np.divide(rows[part][block, : len(center)] - center, scale, out=Z[part][block])
+            for block in row_blocks(part.stop, len(center), start=part.start):
+                np.divide(rows[block, : len(center)] - center, scale, out=Z[block])
 
-        Parts(even_slices(len(rows), 100_000), n_jobs).collect(fill)
+        Parts(even_slices(*Z.shape), n_jobs).collect(fill)
         return Z if self.basis is None else Z @ self.basis
+
+    def by_column(self, rows: Array, some: Array) -> Array:
+        """Standardise some rows, giving one line a column."""
+        Z = np.empty((len(self.used), len(some)))
+        for line, column, j in zip(Z, rows.T, self.used, strict=False):
+            np.subtract(column[some], self.center[j], out=line)
+        Z /= self.scale[self.used, None]
+        return Z if self.basis is None else self.basis.T @ Z
 
     def widen(self, values: Array) -> Array:
         """Lay values for the used columns along all of them, with zero for those set aside."""

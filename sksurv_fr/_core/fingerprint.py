@@ -56,7 +56,7 @@ class Fingerprint:
         if X is None or X.shape[1] >= _BUCKETS:
             return sums, None
         with np.errstate(over="ignore"):  # few digits, so that rounding moves no row
-            bucket = (marks.astype(np.float32).view(np.int32) >> 4) % _BUCKETS
+            bucket = ((marks.astype(np.float32).view(np.int32) >> 4) % _BUCKETS).astype(np.intp)
         columns = [sum_by(bucket, _BUCKETS, weight), sum_by(bucket, _BUCKETS, weight, X)]
         return sums, np.column_stack(columns)
 

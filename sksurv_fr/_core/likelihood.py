@@ -17,7 +17,7 @@ from ..distributions._special import log_add, log_one_minus_exp
 from ..outcome._record import Record
 
 _KINDS = ("right", "exact", "left", "interval")
-_BLOCK = 16384
+_BLOCK = 32768
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 
 

@@ -5,11 +5,28 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from .._inputs import Array
-from .._numerics.sums import ratio, running_total, sum_by
+from .._numerics.sums import (
+    from_here_on,
+    ratio,
+    running_count,
+    running_total,
+    sort_with_order,
+    sum_by,
+)
 from ..outcome._record import Record
-from ..outcome._ties import just_after, just_before, rank_times, tie_starts
+from ..outcome._ties import just_after, just_before, rank_times
+
+_SHORT = 8  # mean number of event times a row, up to which each row's are listed
+
+
+def _rank_keys(keys: Array) -> tuple[Array, Array]:
+    ordered, order = sort_with_order(keys.astype(float))
+    new, rank = np.append(True, ordered[1:] != ordered[:-1]), np.empty(len(keys), dtype=np.intp)
+    rank[order] = np.cumsum(new) - 1
+    return ordered[new].astype(np.intp), rank
 
 
 @dataclass(frozen=True)
@@ -34,7 +51,7 @@ class RiskSets:
         stratum = None
         if strata is not None:
             keys = np.tile(strata, 1 + late) * len(times) + rank
-            keys, rank = np.unique(keys, return_inverse=True)
+            keys, rank = _rank_keys(keys)
             stratum, times = keys // len(times), times[keys % len(times)]
         return cls(times, rank[: len(ends)], rank[len(ends) :] if late else None, stratum)
 
@@ -72,6 +89,14 @@ class RiskSets:
         order = slice(None, None, -1 if backwards else 1)
         if self.stratum is None:
             return np.cumsum(values[order], axis=0)[order]
+        lengths = np.bincount(self.stratum)
+        if lengths.max(initial=0) <= _SHORT**2:  # add along all the strata at once
+            sums, step = values.astype(float), -1 if backwards else 1
+            start = np.cumsum(lengths) - (1 if backwards else lengths)
+            for depth in range(1, lengths.max(initial=0)):
+                at = start[lengths > depth] + step * depth
+                sums[at] += sums[at - step]
+            return sums
         sums = pd.DataFrame(values[order]).groupby(self.stratum[order]).cumsum(skipna=False)
         return sums.to_numpy(copy=True).reshape(values.shape)[order]
 
@@ -81,7 +106,20 @@ class RiskSets:
             return self.enter[rows] + 1, self.exit[rows] + 1
         if self.stratum is None:
             return np.zeros(len(rows), dtype=np.intp), self.exit[rows] + 1
-        return np.searchsorted(self.stratum, self.stratum[self.exit[rows]]), self.exit[rows] + 1
+        first = np.append(0, np.cumsum(np.bincount(self.stratum)))
+        return first[self.stratum[self.exit[rows]]], self.exit[rows] + 1
+
+    def members(self, at: Array) -> Any:
+        """Give the sparse matrix of who (column) is at risk at some times, if strata are small."""
+        if self.stratum is None:
+            return None
+        position = running_count(np.bincount(at, minlength=len(self.times)) > 0)
+        start, stop = (position[end] for end in self.spans(np.arange(len(self.exit))))
+        ends = np.append(0, np.cumsum(stop - start))
+        if ends[-1] > _SHORT * len(start):
+            return None
+        slots = np.arange(ends[-1]) + np.repeat(start - ends[:-1], stop - start)
+        return sparse.csc_array((np.ones(len(slots)), slots, ends), (len(at), len(start)))
 
     def survival_before(self, hazard: Array) -> Array:
         """Give the product limit just before each time, starting afresh in each stratum."""
@@ -104,16 +142,25 @@ class RiskSets:
         """Sum over the rows at risk at each time."""
         return self._from_leavers(self.leaving(weight, X), weight, X)
 
+    def _slots(self, event: Array) -> Array:
+        slots = np.multiply(self.exit, 2, dtype=np.intp)
+        slots += event
+        return slots
+
     def tally(self, event: Array, weight: Array, X: Array | None = None) -> tuple[Array, ...]:
         """Sum, in one pass, over the rows at risk, the events and the censored at each time."""
-        both = sum_by(2 * self.exit + event, 2 * len(self.times), weight, X)
+        both = sum_by(self._slots(event), 2 * len(self.times), weight, X)
         censored, events = both[::2], both[1::2]
         return self._from_leavers(censored + events, weight, X), events, censored
 
     def tally_groups(self, record: Record, codes: Array, k: int) -> tuple[Array, Array]:
         """Give the numbers at risk and of events, with one column a group."""
         size = len(self.times) * k
-        both = sum_by((self.exit * k + codes) * 2 + record.event, 2 * size, record.weight)
+        slots = self.exit * k
+        slots += codes
+        slots *= 2
+        slots += record.event
+        both = sum_by(slots, 2 * size, record.weight)
         change = both[::2] + both[1::2]
         if self.enter is not None:
             change -= sum_by(self.enter * k + codes, size, record.weight)
@@ -144,21 +191,15 @@ class Counts:
 
     @classmethod
     def of(cls, record: Record) -> "Counts":
-        plain = record.entry is None and record.is_right_censored and np.all(record.weight == 1)
-        if not plain or record.left.min() < 0:
+        if not (record.entry is None and record.is_right_censored and record.unweighted):
             return RiskSets.of(record).counts(record)
-        # Plain rows need only be counted, not placed. Times sort as their bits do, and shifting
-        # out the unused sign makes room for the event, so that one sort orders both.
-        keys = record.left.view(np.uint64) << 1
-        keys |= record.event
-        keys.sort()
-        # Keeping one of each key first spares tied data several passes over all the rows.
-        first = np.flatnonzero(np.append(True, keys[1:] != keys[:-1]))
-        keys, remaining = keys[first], len(keys) - first.astype(float)
-        starts = tie_starts(ordered := (keys >> 1).view(float))
-        at_risk = remaining[starts]
-        events = np.add.reduceat(np.abs(np.diff(remaining, append=0)) * (keys & 1), starts)
-        return cls(ordered[starts], at_risk, events, -np.diff(at_risk, append=0) - events)
+        times, slots = rank_times(record.left)  # plain rows need only be counted, not kept in place
+        slots *= 2
+        slots += record.event
+        censored, events = (
+            np.bincount(slots, minlength=2 * len(times)).reshape(-1, 2).T.astype(float)
+        )
+        return cls(times, from_here_on(censored + events), events, censored)
 
     @property
     def observed_times(self) -> Array:

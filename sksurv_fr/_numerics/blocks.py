@@ -10,9 +10,11 @@ from . import Array
 _CELLS = 2**17
 
 
-def row_blocks(n_rows: int, width: int = 1, *, at_least: int = 1) -> Iterator[slice]:
+def row_blocks(
+    n_rows: int, width: int = 1, *, at_least: int = 1, start: int = 0
+) -> Iterator[slice]:
     size = max(at_least, _CELLS // max(width, 1))
-    return (slice(start, start + size) for start in range(0, n_rows, size))
+    return (slice(first, min(first + size, n_rows)) for first in range(start, n_rows, size))
 
 
 Hook = Callable[[Array, Array], Array]

@@ -15,6 +15,7 @@ from .penalty import Penalty, lasso_step
 
 _RADIUS = 4.0  # of the first step; it grows while steps keep reaching it
 _SETTLED = 1e-7  # a step this short is the last
+_MANY_EVENTS = 1e5  # with which a pass is dear, so that a step ten times as long may be
 _NEARLY_SETTLED = 1e-5  # and this short, if no more can be taken
 _MOVING = 1e-4  # a step this long, from where another method stopped, shows it was not done
 _ENOUGH = 0.2  # share of the promised gain that a step must deliver
@@ -236,7 +237,7 @@ def maximize(
         length, small_gain = np.abs(step).max(), gain < _SMALL_GAIN * events
         if on_spike := np.diag(now.at.information).max() > _SPIKE * events:
             break
-        if length < _SETTLED and small_gain:
+        if length < _SETTLED * (10 if events > _MANY_EVENTS else 1) and small_gain:
             return settled(now.point + step)
         if gain < _NO_GAIN * events:
             return settled(now.point)

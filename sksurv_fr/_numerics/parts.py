@@ -5,15 +5,19 @@ They are added in a fixed order, so the result does not depend on who ran what.
 """
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import reduce
+from functools import cache, reduce
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from joblib import Parallel, delayed
+from joblib import effective_n_jobs
+from threadpoolctl import ThreadpoolController  # scikit-learn requires it
 
 _FAN_IN = 8
+_PART_ROWS, _WIDE = 100_000, 32
+_pools = cache(ThreadpoolController)
 
 
 def add(first: Any, second: Any) -> Any:
@@ -56,9 +60,14 @@ class Parts:
 
     def collect(self, function: Callable[..., Any], *arguments: Any) -> list[Any]:
         task = _Task(function, arguments, np.geterr())
-        if len(self.items) == 1 or self.n_jobs in (None, 1):
-            return [task(item) for item in self.items]
-        return Parallel(self.n_jobs, require="sharedmem")(map(delayed(task), self.items))
+        if len(self.items) == 1:
+            return [task(self.items[0])]
+        # BLAS's own threads would compete with ours, and their number would change the rounding.
+        with _pools().limit(limits=1, user_api="blas"):
+            if (n_threads := effective_n_jobs(self.n_jobs or 1)) == 1:
+                return list(map(task, self.items))
+            with ThreadPoolExecutor(n_threads) as pool:  # joblib's would sleep between the passes
+                return list(pool.map(task, self.items))
 
     def map(self, function: Callable[..., Any], *arguments: Any) -> "Parts":
         return Parts(self.collect(function, *arguments), self.n_jobs)
@@ -95,7 +104,8 @@ class Partitions(Parts):
         return level[0].compute()
 
 
-def even_slices(n_rows: int, size: int) -> list[slice]:
-    """Cut rows into equal slices of at least a size; a power of two of them, as of cores."""
-    ends = np.linspace(0, n_rows, 2 ** max((n_rows // size).bit_length() - 1, 0) + 1).astype(int)
+def even_slices(n_rows: int, width: int, at_least: int = 0) -> list[slice]:
+    """Cut rows into a power of two of large slices. BLAS shares out wide rows by itself."""
+    doublings = (n_rows // max(_PART_ROWS, at_least)).bit_length() - 1 if width <= _WIDE else 0
+    ends = np.linspace(0, n_rows, 2 ** max(doublings, 0) + 1).astype(int)
     return [slice(start, stop) for start, stop in pairwise(ends.tolist())]

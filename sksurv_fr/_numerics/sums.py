@@ -12,6 +12,8 @@ def sum_by(slot: Array, n_slots: int, weight: Array, X: Array | None = None) -> 
     """Sum the weights, or the weighted rows of `X`, that fall in each slot."""
     if X is None:
         return np.bincount(slot, weight, n_slots).astype(float, copy=False)
+    if X.ndim == 2 and X.shape[1] and X.strides[0] == X.itemsize:  # by column, as a frame is
+        return np.column_stack([sum_by(slot, n_slots, weight * column) for column in X.T])
     scatter = sparse.csc_array((weight, slot, np.arange(len(slot) + 1)), (n_slots, len(slot)))
     return scatter @ X
 
@@ -82,3 +84,23 @@ def weight_from(starts: Array, times: Array, weights: Array) -> Array:
 def spaced(n: int, most: int) -> Array:
     """Pick at most so many of n positions, evenly, with the first and the last."""
     return np.linspace(0, n - 1, min(n, most)).round().astype(np.intp)
+
+
+def sort_with_order(values: Array) -> tuple[Array, Array]:
+    """Sort floats and give their positions too, sooner than `argsort` can.
+
+    Each position rides in the last bits of its value through NumPy's vectorised sort. A second
+    sort, of nearly sorted values, mends what those bits disturbed.
+    """
+    last_bits = (1 << len(values).bit_length()) - 1
+    order = values.view(np.int64) & ~last_bits
+    order |= np.arange(len(values))
+    order.sort()
+    negative = np.searchsorted(order, 0)
+    order[:negative] = order[:negative][::-1]  # whose bits sort backwards
+    order &= last_bits
+    ordered = values[order]
+    if np.any(ordered[1:] < ordered[:-1]):
+        mend = np.argsort(ordered, kind="stable")
+        return ordered[mend], order[mend]
+    return ordered, order

@@ -34,7 +34,7 @@ class FineGrayRegressor(PredictsIncidence, CoxRegressor):
     ----------
     cause : number or text, default=1
         The cause to model.
-    alpha, l1_ratio, strata, max_iter, formula, penalty_factor, offset
+    alpha, l1_ratio, strata, max_iter, formula, penalty_factor, offset, n_jobs, verbose
         As in `CoxRegressor`.
 
     Attributes
@@ -58,7 +58,7 @@ class FineGrayRegressor(PredictsIncidence, CoxRegressor):
     sex[M] -0.2600  0.1857
     """
 
-    ties, robust, n_jobs, verbose = "breslow", True, None, 0
+    ties, robust = "breslow", True
 
     def __init__(
         self,
@@ -71,6 +71,8 @@ class FineGrayRegressor(PredictsIncidence, CoxRegressor):
         formula: str | None = None,
         penalty_factor: Mapping[Any, float] | None = None,
         offset: str | int | None = None,
+        n_jobs: int | None = None,
+        verbose: int = 0,
     ):
         self.cause = cause
         self.alpha = alpha
@@ -80,6 +82,8 @@ class FineGrayRegressor(PredictsIncidence, CoxRegressor):
         self.formula = formula
         self.penalty_factor = penalty_factor
         self.offset = offset
+        self.n_jobs = n_jobs
+        self.verbose = verbose
 
     def _read(self, y: Any, sample_weight: Any) -> Record:
         return read_causes(y, sample_weight)

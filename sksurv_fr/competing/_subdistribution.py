@@ -41,8 +41,8 @@ class _LingeringWeights(RiskWeights):
             totals[following].T * (self.of_row * np.append(self.gone, False)[self.sets.exit + 1])
         ).T
 
-    def tally(self, X: Array | None = None) -> tuple[Array, Array]:
-        at_risk, dying = super().tally(X)
+    def tally(self, X: Array | None = None, some: Any = slice(None)) -> tuple[Array, Array]:
+        at_risk, dying = super().tally(X, some)
         return at_risk + self.lingering(X), dying
 
     def along_rows(self, values: Array) -> Array:
@@ -51,7 +51,7 @@ class _LingeringWeights(RiskWeights):
 
 class _LingeringRows(CoxRows):
     def __init__(self, data: "Subdistribution", Z: Array):
-        super().__init__(data.sets, data.at, data.record, Z, data.offset)
+        super().__init__(data.sets, data.at, data.tied, data.record, Z, data.offset)
         self.data = data
 
     def _weigh(self, eta: Array) -> RiskWeights:

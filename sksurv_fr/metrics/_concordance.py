@@ -1,7 +1,7 @@
 """Concordance between risk scores and the order of events."""
 
 import warnings
-from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,64 +12,86 @@ from .._core.influence import sandwich
 from .._inputs import Array
 from .._inputs.arguments import check_horizon
 from .._inputs.labels import encode_labels
-from .._numerics.sums import dot, running_count, running_total
+from .._numerics.inversions import larger_before
+from .._numerics.sums import dot, max_by, running_total, sort_with_order
 from ..outcome._record import Record, read_for_cause
-from ..outcome._ties import just_after, just_before
+from ..outcome._ties import distinct_times, just_after, just_before, rank_times
 from ._inputs import read_predictions, undefined
 from ._weights import event_weights
 
 
-def _weight_below(rank: Array, weight: Array, low: Array, high: Array, bound: Array) -> Array:
-    """Weigh, for each query, the items in [low, high) whose rank is below `bound`; equal is half.
+def _larger_in_run(new_run: Array, keys: Array, weight: Array) -> Array:
+    """Weigh the items of each item's run that have a larger key; keys rise within a run."""
+    total, new_key = running_total(weight), new_run | (np.diff(keys, prepend=0) != 0)
 
-    All queries descend a wavelet matrix together, one bit a pass: O(n log n) in all.
+    def at_end(new: Array) -> Array:
+        return total[np.append(np.flatnonzero(new)[1:], len(new))][np.cumsum(new) - 1]
+
+    return at_end(new_run) - at_end(new_key)
+
+
+def _partners(risk: Array, strata: Array | None, own: Array, keys: Array, weight: Array) -> Array:
+    """Weigh, for each row, those of its stratum whose `keys` exceed its `own`.
+
+    The first line counts those of lower risk, and half of those of equal risk; the second all.
     """
-    total = np.zeros(len(high))
-    for bit in reversed(range(int(rank.max()).bit_length())):
-        clear, query_set = (rank >> bit) & 1 == 0, (bound >> bit) & 1 == 1
-        count, mass = running_count(clear), running_total(weight * clear)
-        total += query_set * (mass[high] - mass[low])
-        low, high = (
-            np.where(query_set, count[-1] + end - count[end], count[end]) for end in (low, high)
+    n = len(keys)
+    if not np.array_equal(own, keys):  # each row asks under one key, and is counted under another
+        both = np.append(own, keys)
+        twice = None if strata is None else np.tile(strata, 2)
+        return _partners(np.tile(risk, 2), twice, both, both, np.append(np.zeros(n), weight))[:, :n]
+    if strata is not None:  # earlier strata get lower keys, so they never count
+        keys = np.unique(strata * (keys.max() + 1) + keys, return_inverse=True)[1]
+    order = sort_with_order(risk)[1] if strata is None else np.lexsort((risk, strata))
+    new_run = np.append(True, risk[order[1:]] != risk[order[:-1]])
+    of_key = running_total(np.bincount(keys, weight))
+    last = np.full(n, len(of_key) - 1)
+    if strata is not None:
+        new_run[1:] |= strata[order[1:]] != strata[order[:-1]]
+        last = max_by(strata, strata.max() + 1, keys)[strata].astype(np.intp) + 1
+    counts, tied = np.array([np.empty(n), of_key[last] - of_key[keys + 1]]), np.zeros(1)
+    if not new_run.all():
+        order = order[np.argsort(np.cumsum(new_run) * len(of_key) + keys[order], kind="stable")]
+        tied = _larger_in_run(new_run, keys[order], weight[order]) / 2
+    counts[0, order] = (
+        larger_before(keys[order], None if np.all(weight == 1) else weight[order]) + tied
+    )
+    return counts
+
+
+class _Order:
+    """The events' distinct times, and for each row how many of them it outlasts or enters after.
+
+    `own` is the number before an event's own time, so its partners are those that outlast more.
+    """
+
+    def __init__(self, record: Record, mine: Array):
+        ends = distinct_times(record.right[mine])
+
+        def passed(times: Array, closed: Any) -> Array:
+            distinct, rank = rank_times(times)
+            counts = np.column_stack(
+                [
+                    np.searchsorted(ends, just_after(distinct), side="right"),
+                    np.searchsorted(ends, just_before(distinct)),
+                ]
+            )
+            return counts.ravel()[2 * rank + closed]
+
+        # A row outlasts a time tied with its open left end, but not one tied with its exact time.
+        self.outlasts = self.own = passed(
+            record.left, record.exact | (record.event & (record.left == 0))
         )
-        order = np.concatenate([np.flatnonzero(clear), np.flatnonzero(~clear)])
-        rank, weight = rank[order], weight[order]
-    mass = running_total(weight)
-    return total + (mass[high] - mass[low]) / 2
-
-
-@dataclass(frozen=True)
-class _Pairs:
-    """Pairs of an event at a time `end` with each row of its stratum that `reaches` that time."""
-
-    rank: Array
-    end: Array
-    strata: Array | None
-
-    def count(self, events: Array, weight: Array, reaches: Array) -> Array:
-        """Weigh, for each of some events, its partners of lower rank, and all of them."""
-        order = np.argsort(-reaches)
-        high = np.searchsorted(-reaches[order], -self.end[events], side="right")
-        low = np.zeros_like(high)
-        if self.strata is not None:
-            keys = np.sort(self.strata[order] * len(order) + np.arange(len(order)))
-            order, first = order[keys % len(order)], self.strata[events] * len(order)
-            low, high = np.searchsorted(keys, first), np.searchsorted(keys, first + high)
-        below = _weight_below(self.rank[order], weight[order], low, high, self.rank[events])
-        total = running_total(weight[order])
-        return np.array([below, total[high] - total[low]])
-
-
-def _reaches(record: Record) -> Array:
-    """A row outlasts a time tied with its open left end, but not one tied with its exact time."""
-    closed = record.exact | (record.event & (record.left == 0))
-    return np.where(closed, np.nextafter(just_before(record.left), -1), just_after(record.left))
+        if not record.is_right_censored:
+            self.own = passed(np.where(mine, record.right, 0.0), True)
+        self.entered = None if record.entry is None else passed(record.entry, False)
+        self.all = len(ends)
 
 
 def _concordance(
     record: Record,
-    risk: Any,
-    emphasis: Array,
+    risk: Array,
+    emphasis: Any,
     strata: Array | None,
     cause: Any,
     horizon: float = np.inf,
@@ -78,43 +100,41 @@ def _concordance(
 
     The first kind of pair weighs the event's `emphasis` squared; the second, the product of both.
     """
-    rank = np.unique(read_predictions(risk, record, "risk")[:, 0], return_inverse=True)[1]
     mine = record.event if cause is None else record.due_to(cause)
-    events = np.flatnonzero(mine & (record.left <= just_after(horizon)))
-    events = events[np.argsort(record.right[events])]
-    pairs, weight = _Pairs(rank, record.right, strata), (emphasis * record.weight)[events]
-    counts = pairs.count(events, record.weight, _reaches(record)) @ (weight * emphasis[events])
+    order, weight = (
+        _Order(record, mine),
+        record.weight * emphasis * (mine & (record.left <= just_after(horizon))),
+    )
+    partners = partial(_partners, risk, strata, order.own)
+    counts = partners(order.outlasts, record.weight) @ (weight * emphasis)
     scale = counts[1]
-    if record.entry is not None:
-        counts -= pairs.count(events, record.weight, just_after(record.entry)) @ (
-            weight * emphasis[events]
-        )
+    if order.entered is not None:
+        counts -= partners(order.entered, record.weight) @ (weight * emphasis)
     if cause is not None:
         rivals = record.weight * emphasis * (record.event & ~mine)
-        everyone = pairs.count(events, rivals, np.full(len(record), np.inf))
-        counts += (everyone - pairs.count(events, rivals, _reaches(record))) @ weight
+        counts += (
+            partners(np.full(len(record), order.all), rivals) - partners(order.outlasts, rivals)
+        ) @ weight
     if counts[1] <= 1e-13 * scale:
         return undefined("The concordance", "no pair of rows has a known order")
-    return float(counts[0] / counts[1])
+    return float(np.clip(counts[0] / counts[1], 0, 1))
 
 
 def _standard_error(
-    record: Record, risk: Any, strata: Array | None, cause: Any, value: float, cluster: Any
+    record: Record, risk: Array, strata: Array | None, cause: Any, value: float, cluster: Any
 ) -> float:
     """Give the infinitesimal jackknife, from each row's pairs as the event and as the partner."""
-    rank = np.unique(read_predictions(risk, record, "risk")[:, 0], return_inverse=True)[1]
-    mine, everyone = record.event if cause is None else record.due_to(cause), np.arange(len(record))
-    reaches = np.where(record.event & ~mine, np.inf, _reaches(record))
+    mine = record.event if cause is None else record.due_to(cause)
+    order = _Order(record, mine)
 
-    def both_roles(reach: Array) -> Array:
-        as_event = _Pairs(rank, record.right, strata).count(everyone, record.weight, reach) * mine
-        return as_event + _Pairs(rank.max() - rank, -reach, strata).count(
-            everyone, record.weight * mine, -record.right
+    def both_roles(keys: Array) -> Array:
+        as_event = _partners(risk, strata, order.own, keys, record.weight) * mine
+        return as_event + _partners(
+            -risk, strata, order.all - keys, order.all - order.own, record.weight * mine
         )
 
-    counts = both_roles(reaches) - (
-        0 if record.entry is None else both_roles(just_after(record.entry))
-    )
+    counts = both_roles(np.where(record.event & ~mine, order.all, order.outlasts))
+    counts -= 0 if order.entered is None else both_roles(order.entered)
     influence = 2 * (counts[0] - value * counts[1]) / dot(record.weight, counts[1])
     return float(
         np.sqrt(
@@ -169,7 +189,8 @@ def concordance_index(
     """
     record = read_for_cause(y, sample_weight, cause)
     codes = None if strata is None else encode_labels(strata, record, "strata")[0]
-    value = _concordance(record, risk, np.ones(len(record)), codes, cause)
+    risk = np.ascontiguousarray(read_predictions(risk, record, "risk")[:, 0])
+    value = _concordance(record, risk, 1.0, codes, cause)
     if not return_se:
         return value
     if cluster is None and record.fractional:
@@ -223,4 +244,5 @@ def uno_concordance_index(
     emphasis = event_weights(record, codes)
     if codes is not None:  # a stratum's weights sum to one, whatever its size
         emphasis *= np.bincount(codes, record.weight)[codes]
+    risk = np.ascontiguousarray(read_predictions(risk, record, "risk")[:, 0])
     return _concordance(record, risk, emphasis, codes, cause, check_horizon(horizon))

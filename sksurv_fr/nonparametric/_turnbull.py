@@ -176,7 +176,9 @@ class Turnbull(CurveEstimator):
         self._stepwise = record.is_right_censored
         warn_if_degenerate(curve, record)
         self.intervals_, self.mass_ = self._grid(estimate, curve)
-        self._store(curve, record, cells.risk_sets.counts(record))
+        sets = cells.risk_sets
+        del cells, state, estimate  # which take more memory than all that follows
+        self._store(curve, record, sets.counts(record))
         return self
 
     def _bootstrap_errors(self, record: Record, clusters: Array | None, curve: Curve) -> Array:

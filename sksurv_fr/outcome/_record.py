@@ -64,12 +64,18 @@ class Record:
 
     @cached_property
     def event_weight(self) -> float:
-        return dot(self.weight, self.event)
+        return (
+            float(np.count_nonzero(self.event)) if self.unweighted else dot(self.weight, self.event)
+        )
 
     @cached_property
     def fractional(self) -> bool:
         """Whether some weight is not a whole number."""
-        return bool(np.any(self.weight != np.round(self.weight)))
+        return not self.unweighted and bool(np.any(self.weight != np.round(self.weight)))
+
+    @cached_property
+    def unweighted(self) -> bool:
+        return bool(np.all(self.weight == 1))
 
     @cached_property
     def n_events(self) -> float:

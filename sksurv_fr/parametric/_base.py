@@ -115,9 +115,7 @@ class ParametricModel(ParametricInference):
         if any(model.k in moved[j].first for j, _ in model.fixed):  # it describes a row of zeros
             design = self._design
             self._design = replace(design, center=0 * design.center, offset=design.offset and 0.0)
-        return ParametricTraining(
-            model, rows, clusters, self.solver, self.max_iter, self.n_jobs, self.verbose
-        )
+        return ParametricTraining(model, rows, clusters, self.solver, self.max_iter, self.verbose)
 
     def _store(self, training: ParametricTraining, optimum: Optimum, names: list[str]) -> None:
         """Keep a fit on `_design`; `names` are those of its columns."""

@@ -109,11 +109,12 @@ class Sample:
 
     @classmethod
     def of(cls, record: Record, X: Array, design: Design) -> "Sample":
-        blocks = []
+        blocks, offsets = [], design.offsets(X)
         for block in split_by_kind(record):
-            rows = X[block.rows]
-            Z = design.standardize(rows).T.copy()
-            blocks.append((block, record.weight[block.rows], Z, design.offsets(rows)))
+            offset = offsets[block.rows] if np.ndim(offsets) else offsets
+            blocks.append(
+                (block, record.weight[block.rows], design.by_column(X, block.rows), offset)
+            )
         return cls(record, blocks, design.width)
 
     def value(self, model: Model, point: Array) -> float:

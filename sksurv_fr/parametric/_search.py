@@ -16,6 +16,7 @@ from ._laws import AcceleratedTime
 from ._model import Model, Samples
 
 _BRIEFLY = 40  # iterations from a speculative start
+_CREEP = 0.02  # a gain in log-likelihood that only brings a smaller family nearer
 _SHRUNK = 30  # how many times smaller than that of the log times the spread of errors has become
 
 
@@ -67,11 +68,25 @@ class Search:
         curvature = np.median(np.diag(at.information)[:p]) / record.event_weight
         return bool(many and curvature * self._guesses[1][1] ** 2 > _SHRUNK**2)
 
-    def climb(self, model: Model, start: Array, at: Evaluation | None = None) -> Optimum:
+    def climb(
+        self, model: Model, start: Array, at: Evaluation | None = None, floor: float = -np.inf
+    ) -> Optimum:
+        """Climb from a start, but not on towards the `floor`, the height of a smaller family."""
         sample, events = self.sample, self.sample.record.event_weight
         penalty = self.penalty.extend(model.held)
         exact = partial(sample.evaluate, model)
-        hopeless = partial(self.interpolates, model)
+        values = [-np.inf]
+
+        def hopeless(point: Array, at: Evaluation) -> bool:
+            values.append(at.value - penalty(point))
+            gain, below = values[-1] - values[-2], floor - values[-1]
+            creeping = (
+                len(values) > 3
+                and below > 0
+                and gain < min(_CREEP, 0.7 * (values[-2] - values[-3]))
+            )
+            return bool(creeping and gain > below / 2) or self.interpolates(model, point, at)
+
         if self.solver == "newton":
             return maximize(
                 exact,
@@ -140,10 +155,11 @@ class Search:
         slack = 1e-10 * self.sample.record.event_weight
         ends: list[Optimum] = []
         floors.sort(key=lambda floor: -floor[0])
+        highest = floors[0][0] if floors and not model.fixed else -np.inf
         for floor, start in [(np.inf, start) for start in starts] + floors:
             needed = not any(end.path[-1] >= floor - slack for end in ends)
             if needed and (at := self.sample.evaluate(model, start)).finite:
-                ends.append(self.climb(model, start, at))
+                ends.append(self.climb(model, start, at, highest if np.isinf(floor) else -np.inf))
         if not ends:
             raise ValueError(
                 f"The likelihood of {family!r} is not finite at any starting value: the times are "
@@ -180,6 +196,22 @@ class Search:
             start = end.point
         at = end.at._replace(value=self.sample.value(model, start))
         return replace(end, at=at, path=[*end.path[:-1], self._value(model, start)])
+
+    @np.errstate(all="ignore")
+    def from_boundary(self, model: Model, rough: Optimum, at: Evaluation) -> Optimum:
+        """Go on from a boundary that a sample found, unless all the rows lead away from it."""
+        edge = self.climb(model, rough.point, at)
+        for nested in model.family._nested():
+            if nested.explore is None:
+                continue
+            p, record = self.sample.n_columns, self.sample.record
+            guess = nested.family._initial(record.exposure / record.event_weight, 1.0)
+            start = model.point(edge.point[:p], nested.explore(*guess)[0]) if guess else None
+            if start is None or not (at := self.sample.evaluate(model, start)).finite:
+                break
+            if self.climb(model, start, at, edge.path[-1]).path[-1] <= edge.path[-1] + _CREEP:
+                return edge
+        return self.best(model)
 
     def _try_elsewhere(self, model: Model, best: Optimum, slack: float) -> Optimum:
         """Look for a higher true maximum; the spikes that some families have do not count."""

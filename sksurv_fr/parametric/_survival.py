@@ -109,7 +109,7 @@ class ParametricSurvival(ParametricModel, OneSampleEstimator):
             record.require_events("ParametricSurvival")
         self._design = Design(np.empty(0), np.empty(0), np.empty(0, dtype=int))
         training = self._prepare(
-            TrainingRows.whole(Chunk(np.empty((len(record), 0)), record)), cluster
+            TrainingRows.whole(Chunk(np.empty((len(record), 0)), record), self.n_jobs), cluster
         )
         if record.event.any():
             self._store(training, training.solve(self._design, Penalty.none(0), None), [])

@@ -8,14 +8,13 @@ from .._core.chunks import Chunk, TrainingRows
 from .._core.design import Design
 from .._inputs import Array
 from .._numerics.newton import Optimum
-from .._numerics.parts import Parts, even_slices
+from .._numerics.parts import Parts
 from .._numerics.penalty import Penalty
 from ..outcome._record import Record
 from ._model import Model, Sample, Samples
 from ._search import Search
 
 _PILOT_ROWS = 10_000
-_PART_ROWS = 100_000
 
 
 def pilot_rows(record: Record) -> slice:
@@ -35,16 +34,15 @@ class ParametricTraining:
     clusters: Array | None
     solver: str
     max_iter: int | None
-    n_jobs: int | None
     verbose: int
     _last: tuple[Design, Samples] | None = None
 
     def samples(self, design: Design) -> Samples:
         if self._last is None or not self._last[0].same_columns(design):
-            chunks, record = self.rows.chunks, self.rows.record
-            if not self.rows.spread and len(record) >= 2 * _PART_ROWS and self.solver != "em":
-                parts = even_slices(len(record), _PART_ROWS)
-                chunks = Parts([self.rows.local.take(part) for part in parts], self.n_jobs)
+            chunks, record = (
+                Parts([self.rows.local]) if self.solver == "em" else self.rows.chunks,
+                self.rows.record,
+            )
             self._last = design, Samples(record, chunks.map(_sample, design), design.width)
         return self._last[1]
 
@@ -66,6 +64,8 @@ class ParametricTraining:
                 optimum = search.climb(self.model, rough.point, at)
                 if optimum.converged:
                     return optimum
+            elif at.finite and min(rough.loose, default=-1) >= design.width:
+                return search.from_boundary(self.model, rough, at)
         return search.best(self.model)
 
     @np.errstate(all="ignore")

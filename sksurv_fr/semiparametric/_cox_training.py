@@ -10,7 +10,7 @@ from .._core.design import Design
 from .._core.risk_sets import RiskSets
 from .._inputs import Array
 from .._numerics.newton import Evaluation, Optimum, maximize
-from .._numerics.parts import Parts
+from .._numerics.parts import Parts, even_slices
 from .._numerics.penalty import Penalty
 from ..outcome._record import Record
 from ._denominators import Denominators, EventTimes
@@ -77,6 +77,14 @@ class CoxTraining:
     def predicted(self, design: Design, coef: Array) -> Parts:
         (Z, centres, _), strata = self.columns(design), self.data.strata
         eta = Z @ coef + self.data.offset + (0.0 if strata is None else (centres @ coef)[strata])
+        if strata is None:
+            return Parts(
+                [
+                    Predicted(eta[some], self.record.take(some), None)
+                    for some in even_slices(*Z.shape)
+                ],
+                self.n_jobs,
+            )
         return Parts([Predicted(eta, self.record, strata)])
 
 
@@ -85,11 +93,15 @@ def _tally(chunk: Chunk, sets: RiskSets) -> tuple[Array, Array]:
     return own.leaving(1.0 * record.event), own.leaving(record.weight * record.event)
 
 
-def _cox_rows(chunk: Chunk, sets: RiskSets, at: Array, design: Design, centres: Array) -> CoxRows:
+def _cox_rows(
+    chunk: Chunk, times: tuple[RiskSets, Array, Array], design: Design, centres: Array
+) -> CoxRows:
     Z = design.standardize(design.select(chunk.matrix))
     if chunk.strata is not None:
         Z -= centres[chunk.strata]
-    return CoxRows(sets.place(chunk.record, chunk.strata), at, chunk.record, Z, chunk.shift(design))
+    return CoxRows(
+        times[0].place(chunk.record, chunk.strata), *times[1:], chunk.record, Z, chunk.shift(design)
+    )
 
 
 def _predicted(chunk: Chunk, design: Design, coef: Array) -> Predicted:
@@ -111,7 +123,9 @@ class SpreadCoxTraining(CoxTraining):
         return EventTimes(sets, n_tied.astype(int), deaths, self.data.ties)
 
     def _parts(self, design: Design, Z: Array, centres: Array) -> Parts:
-        return self.rows.chunks.map(_cox_rows, self.times.sets, self.times.at, design, centres)
+        return self.rows.chunks.map(
+            _cox_rows, (self.times.sets, self.times.at, self.times.tied), design, centres
+        )
 
     def predicted(self, design: Design, coef: Array) -> Parts:
         return self.rows.chunks.map(_predicted, design, coef)

@@ -1,7 +1,6 @@
 """The side of Cox's partial likelihood that has one line an event time, and no rows."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +8,6 @@ from .._core.curve import Curve
 from .._core.risk_sets import RiskSets
 from .._inputs import Array
 from .._numerics.blocks import weighted_gram
-from .._numerics.parts import add
 from .._numerics.sums import dot, running_total
 from ._proportional import Baselines
 
@@ -18,13 +16,15 @@ class EventTimes:
     """The terms of the likelihood's denominator, from the events' count and weight at each time.
 
     Breslow has one term an event time. Efron has one for each tied event, the k-th of d with a
-    `fraction` k / d of the tied events already gone from the risk set.
+    `fraction` k / d of the tied events already gone from the risk set. Only the `tied` times
+    list their terms.
     """
 
     def __init__(self, sets: RiskSets, n_tied: Array, deaths: Array, ties: str):
         self.sets, self.at, self.ties = sets, np.flatnonzero(n_tied), ties
         self.n_tied, self.deaths = n_tied[self.at], deaths[self.at]
-        self.n_terms = self.n_tied if ties == "efron" else np.ones(len(self.at), dtype=int)
+        self.tied = np.flatnonzero((self.n_tied > 1) & (ties == "efron"))
+        self.n_terms = self.n_tied[self.tied]
         self.starts = np.cumsum(self.n_terms) - self.n_terms
         self.fraction = np.arange(self.n_terms.sum()) - self.spread(self.starts)
         self.fraction = self.fraction / self.spread(self.n_terms)
@@ -32,9 +32,13 @@ class EventTimes:
     def spread(self, values: Array) -> Array:
         return np.repeat(values, self.n_terms)
 
-    def collect(self, terms: Array) -> Array:
-        """Sum the terms of each event time, each weighing its share of the deaths."""
-        return np.add.reduceat(terms, self.starts) * (self.deaths / self.n_terms)
+    def collect(self, terms: Array, alone: float = 0.0) -> Array:
+        """Sum each time's terms, each weighing its share of the deaths; a lone one is `alone`."""
+        sums = self.deaths * alone
+        sums[self.tied] = np.add.reduceat(terms, self.starts) * (
+            self.deaths[self.tied] / self.n_terms
+        )
+        return sums
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,8 @@ class RiskSums:
     """What some rows bring to each event time, in units of exp(`shift`).
 
     `risks` sums their risks over those at risk and over the events, and `columns` their covariates
-    times those. `own` sums the events' log risks, in the same units, and `deaths` their weights.
+    times those, the second only at the `tied` times. `own` sums the events' log risks, in the same
+    units, and `deaths` their weights.
     """
 
     shift: Array
@@ -51,6 +56,7 @@ class RiskSums:
     own: float
     deaths: Array
     extreme: bool
+    tied: Array
 
     def __add__(self, other: "RiskSums") -> "RiskSums":
         both, shifts = (
@@ -63,11 +69,9 @@ class RiskSums:
         return RiskSums(
             shift,
             (a * self.risks[0] + b * other.risks[0], a * self.risks[1] + b * other.risks[1]),
-            add(
-                *(
-                    tuple(factor[:, None] * sums for sums in part.columns)
-                    for factor, part in zip((a, b), both, strict=True)
-                )
+            (
+                a[:, None] * self.columns[0] + b[:, None] * other.columns[0],
+                a[self.tied, None] * self.columns[1] + b[self.tied, None] * other.columns[1],
             ),
             sum(
                 part.own + dot(part.deaths, np.where(part.deaths > 0, gap, 0.0))
@@ -75,37 +79,38 @@ class RiskSums:
             ),
             self.deaths + other.deaths,
             self.extreme or other.extreme,
+            self.tied,
         )
 
 
 class Denominators:
     """The likelihood at one value of the coefficients, from the sums of all the rows.
 
-    Sums over a risk set are kept relative to its total risk, so that nothing is squared and
-    overflows.
+    Each risk set's sums are in a unit near its own risks, so that their squares do not overflow.
     """
 
     def __init__(self, times: EventTimes, sums: RiskSums):
         self.times, self.sums, (self.total, dying) = times, sums, sums.risks
         self.gone = dying / self.total
-        remaining = 1 - times.fraction * times.spread(self.gone)
+        remaining = 1 - times.fraction * times.spread(self.gone[times.tied])
         logs = dot(times.deaths, np.log(self.total)) + times.collect(np.log(remaining)).sum()
         self.value = float(sums.own - logs)
         # once[k] sums fraction**k / remaining over a time's terms; twice[k], over remaining**2.
         whole = 1 / remaining
         part = times.fraction * whole
-        self.once = times.collect(whole), times.collect(part)
-        self.twice = times.collect(whole**2), times.collect(whole * part), times.collect(part**2)
-
-    @cached_property
-    def _means(self) -> tuple[Array, Array]:
-        """The covariates summed over each risk set, and over its events."""
-        at_risk, dying = self.sums.columns
-        return at_risk / self.total[:, None], dying / self.total[:, None]
+        self.once = times.collect(whole, 1.0), times.collect(part)
+        self.twice = (
+            times.collect(whole**2, 1.0),
+            times.collect(whole * part),
+            times.collect(part**2),
+        )
 
     def _combine(self, factors: tuple[Array, ...]) -> Array:
-        at_risk, dying = self._means
-        return factors[0][:, None] * at_risk - factors[1][:, None] * dying
+        """Give each time's mean covariates times one factor, less its events' times another."""
+        (at_risk, dying), tied = self.sums.columns, self.times.tied
+        combined = (factors[0] / self.total)[:, None] * at_risk
+        combined[tied] -= (factors[1] / self.total)[tied, None] * dying
+        return combined
 
     def informative(self, factor: Array | None = None) -> Array | None:
         """Weigh each event time in the information; None weighs them all by one."""
@@ -116,15 +121,13 @@ class Denominators:
 
     def squared_means(self, factor: Array | None) -> Array:
         """Give what the risk sets' means take from the information."""
-        (a, b, c), (at_risk, dying) = (
-            (term * (1.0 if factor is None else factor) for term in self.twice),
-            self._means,
+        (at_risk, dying), tied = self.sums.columns, self.times.tied
+        a, b, c = (
+            term * ((1.0 if factor is None else factor) / self.total / self.total)
+            for term in self.twice
         )
-        squares = weighted_gram(at_risk, a)
-        if not b.any():
-            return squares
-        cross = weighted_gram(at_risk, b, dying)
-        return squares - cross - cross.T + weighted_gram(dying, c)
+        cross = weighted_gram(at_risk[tied], b[tied], dying)
+        return weighted_gram(at_risk, a) - cross - cross.T + weighted_gram(dying, c[tied])
 
     def baselines(self, centres: Array, coef: Array) -> Baselines:
         """Give the curve of each stratum, whose columns were centred at `centres`."""
@@ -142,9 +145,11 @@ class Denominators:
             if sets.stratum is None:
                 return running_total(increments)
             totals = replace(sets, stratum=stratum).accumulate(increments)
-            return np.insert(totals, bounds[:-1], 0, 0)
+            laid = np.zeros((len(totals) + len(centres), *totals.shape[1:]))
+            laid[np.arange(len(totals)) + stratum + 1] = totals
+            return laid
 
         times, steps = sets.times[data.at], self.once[0] * scale
         curves = Curve(times, times, heights(steps), np.sqrt(heights(self.twice[0] * scale**2)))
-        drift = heights(self._combine(self.twice[:2]) * -scale[:, None])
+        drift = heights(self._combine((-scale * self.twice[0], -scale * self.twice[1])))
         return Baselines(bounds, curves, drift, level + centres @ coef, centres, steps)

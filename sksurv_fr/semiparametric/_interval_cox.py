@@ -28,6 +28,9 @@ from .._numerics.sums import running_count, running_total
 from ..outcome._record import Record
 from ._proportional import Baselines, Predicted, ProportionalHazardsModel
 
+_PILOT_ROWS = 20_000
+_SLOPE_PRECISION = 1e-4
+_SAME_POINT = 1e-9
 _FARTHEST = 100  # a log risk beyond this makes an event as good as certain, or impossible
 
 
@@ -42,8 +45,8 @@ class _ProfileLikelihood:
         self.cells, self.Z, self.weight = Cells.of(record), Z, record.weight
         self.problem = Problem(self.cells, record.weight)
         self.Z_events = Z[self.problem.rows]
-        self.state = solve(self.problem)[0]
         self.coef = np.zeros(Z.shape[1])
+        self.state = solve(self.problem, tol=0.1)[0]  # roughly: the first call goes on from there
         self.slopes = np.zeros((np.count_nonzero(self.state.increments), Z.shape[1]))
 
     def __call__(self, coef: Array) -> Evaluation:
@@ -86,7 +89,13 @@ class _ProfileLikelihood:
         cross = cross - exact_range_sums(
             begin, position[problem.survived], n, self.weight * risk * moving, self.Z
         )
-        slopes = state.information(support).solve(cross) if cross.size else cross
+        # The error of the information is the square of that of this solution.
+        known = self.slopes if np.array_equal(support, self.state.increments > 0) else None
+        slopes = (
+            state.information(support).solve(cross, _SLOPE_PRECISION, known)
+            if cross.size
+            else cross
+        )
         if not np.isfinite(slopes).all():
             return failed
         self.state, self.coef, self.slopes, self.risk = state, coef, slopes, risk
@@ -184,7 +193,8 @@ class IntervalCoxRegressor(ProportionalHazardsModel):
                 at=at,
                 verbose=self.verbose,
             )
-            profile(optimum.point)
+            if np.abs(optimum.point - profile.coef).max(initial=0.0) > _SAME_POINT:
+                profile(optimum.point)
             estimate = Estimate(record, profile.cells, profile.state)
             clusters, covariance, shared = (
                 clusters_for(self, cluster, record),
@@ -220,9 +230,23 @@ class IntervalCoxRegressor(ProportionalHazardsModel):
         return self
 
     def _begin(self, X: Array, record: Record) -> tuple[_ProfileLikelihood, Array, Evaluation]:
-        profile = _ProfileLikelihood(record, self._design.standardize(self._design.select(X)))
+        Z = self._design.standardize(self._design.select(X))
         # With entry, cells can tie at zero coefficients and put a kink there: start just beside.
-        start = 1e-3 * np.cos(np.arange(len(profile.coef))) * (record.entry is not None)
+        start = 1e-3 * np.cos(np.arange(Z.shape[1])) * (record.entry is not None)
+        if len(record) >= 4 * _PILOT_ROWS:  # a fit to a few of the rows saves passes over the rest
+            some = slice(None, None, len(record) // _PILOT_ROWS)
+            few = record.take(some)
+            if few.event.sum() > 50 * Z.shape[1]:
+                pilot, penalty = (
+                    _ProfileLikelihood(few, Z[some]),
+                    self._design.penalty(self.alpha * few.total_weight),
+                )
+                if (at := pilot(start)).finite:
+                    rough = maximize(
+                        pilot, start, penalty, events=few.event_weight, max_iter=10, at=at
+                    )
+                    start = rough.point if rough.converged else start
+        profile = _ProfileLikelihood(record, Z)
         return profile, start, profile(start)
 
     def _objective(self, rows: Array, record: Record) -> tuple[Objective, Array]:

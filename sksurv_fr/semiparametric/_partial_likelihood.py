@@ -20,7 +20,6 @@ from ._denominators import Denominators, EventTimes, RiskSums
 from ._proportional import Baselines
 
 _WILD = 3  # standardised columns reach this times the root of the rows only through outliers
-_PART_ROWS = 100_000
 
 
 class PartialLikelihood(EventTimes):
@@ -66,14 +65,19 @@ class PartialLikelihood(EventTimes):
 
     def parts(self, Z: Array, n_jobs: int | None = None) -> Parts:
         """Cut the rows into parts, each far larger than the sums that it gives."""
-        slices = even_slices(len(Z), max(_PART_ROWS, 4 * len(self.sets.times)))
+        slices = even_slices(len(Z), Z.shape[1], 10 * len(self.sets.times))
         if len(slices) == 1:
             return Parts([self.whole(Z)])
         offset = np.broadcast_to(self.offset, len(Z))
         return Parts(
             [
                 CoxRows(
-                    self.sets.take(some), self.at, self.record.take(some), Z[some], offset[some]
+                    self.sets.take(some),
+                    self.at,
+                    self.tied,
+                    self.record.take(some),
+                    Z[some],
+                    offset[some],
                 )
                 for some in slices
             ],
@@ -81,7 +85,7 @@ class PartialLikelihood(EventTimes):
         )
 
     def whole(self, Z: Array) -> "CoxRows":
-        return CoxRows(self.sets, self.at, self.record, Z, self.offset)
+        return CoxRows(self.sets, self.at, self.tied, self.record, Z, self.offset)
 
 
 @dataclass
@@ -90,6 +94,7 @@ class CoxRows:
 
     sets: RiskSets
     at: Array
+    tied: Array
     record: Record
     Z: Array
     offset: Any
@@ -99,7 +104,11 @@ class CoxRows:
         return self.Z @ coef + self.offset
 
     def _weigh(self, eta: Array) -> RiskWeights:
-        return RiskWeights(self.sets, self.at, self.record, eta)
+        return RiskWeights(self.sets, self.at, self.record, eta, self._members)
+
+    @cached_property
+    def _members(self) -> Any:
+        return self.sets.members(self.at)
 
     def risks(self, coef: Array) -> RiskWeights:
         if self._last is None or not np.array_equal(self._last[0], coef):
@@ -116,10 +125,11 @@ class CoxRows:
         return RiskSums(
             risks.shift,
             risks.tally(),
-            risks.tally(self.Z),
+            risks.tally(self.Z, self.tied),
             dot(weight, risks.own_eta),
             deaths,
             len(risks.extreme) > 0,
+            self.tied,
         )
 
     def derivatives(

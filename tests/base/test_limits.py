@@ -25,7 +25,7 @@ X = FRAME[["hormon", "nodes"]]
 
 def test_three_failures():
     model = sf.ParametricSurvival().fit(None, *FEW)
-    with pytest.warns(UserWarning, match="only 3 events"):
+    with pytest.warns(UserWarning, match="only 3 event"):
         assert np.ravel(model.predict_quantile_interval(None, 0.1, 0.9)) == approx(
             [1379, 19279], abs=1
         )

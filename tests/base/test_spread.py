@@ -16,9 +16,9 @@ from sklearn.base import clone
 import sksurv_fr as sf
 from sksurv_fr import datasets, outcome
 from sksurv_fr._base.comparable import why_incomparable
+from sksurv_fr._numerics import parts
 from sksurv_fr.distributions import Spline
-from sksurv_fr.parametric import _training
-from sksurv_fr.semiparametric import _cox_training, _partial_likelihood
+from sksurv_fr.semiparametric import _cox_training
 
 from ..data import every_kind, fractional
 
@@ -191,8 +191,7 @@ def test_blocks_give_the_whole_and_threads_the_same_digits(model, monkeypatch, c
     x = np.column_stack([x, np.arange(4000) % 2])
     x[y["event"].argmax(), 0] = 60  # so that one block's risks are extreme
     whole = clone(model).fit(x, y)
-    for module in (_training, _partial_likelihood):
-        monkeypatch.setattr(module, "_PART_ROWS", 500)
+    monkeypatch.setattr(parts, "_PART_ROWS", 500)
     one, two = (clone(model).set_params(n_jobs=n, verbose=1).fit(x, y) for n in (1, 2))
     assert_array_equal(one.predict_interval(x, [3]), two.predict_interval(x, [3]))
     assert_allclose(one.summary(), whole.summary(), rtol=1e-8)

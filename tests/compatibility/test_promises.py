@@ -5,6 +5,7 @@ import json
 import joblib
 import pandas as pd
 import pytest
+import sklearn
 from numpy.testing import assert_allclose
 
 from ..estimators import CLASSES
@@ -31,6 +32,8 @@ def test_every_estimator_has_a_stored_pickle():
 
 @pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
 def test_stored_estimators_give_their_stored_answers(path):
+    if path.stem == "BoostedHazardRegressor" and not sklearn.__version__.startswith("1.9."):
+        pytest.skip("its trees are scikit-learn's, stored with 1.9")
     model, X, y, expected = joblib.load(path)
     for actual, stored in zip(answers(model, pd.DataFrame(X), y), expected, strict=True):
         assert_allclose(actual, stored, rtol=1e-6, atol=1e-12)

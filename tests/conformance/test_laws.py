@@ -22,7 +22,7 @@ from sksurv_fr import distributions, outcome
 from sksurv_fr._base.unwrap import fit_arguments, unwrap
 from sksurv_fr._inputs.columns import pack
 
-from ..data import every_kind, fractional
+from ..data import every_kind, few_events, fractional
 from ..estimators import FOLDED, as_outcome, final, limits, outputs, predictors, takes
 
 EXAMPLES = int(os.environ.get("SKSURV_FR_EXAMPLES", "4"))
@@ -364,6 +364,7 @@ def survives(model, X, y, weight):
 @fractional
 @examples(5)
 @given(data=st.data())
+@few_events
 def test_hostile_samples(model, data):
     X, y, weight = data.draw(hostile_samples(*accepted(model)))
     survives(model, X, as_outcome(model, y), weight)
@@ -376,6 +377,7 @@ def test_hostile_samples(model, data):
     case=hostile_samples(intervals=True, entry=True),
     estimator=st.sampled_from([sf.ParametricSurvival, sf.AFTRegressor, sf.PHRegressor]),
 )
+@few_events
 def test_hostile_samples_in_every_family(name, case, estimator):
     survives(estimator(name), *case)
 
@@ -398,6 +400,7 @@ def test_hostile_samples_in_every_family(name, case, estimator):
 @fractional
 @examples()
 @given(data=st.data())
+@few_events
 def test_hostile_samples_with_other_solvers_and_penalties(model, data):
     intervals = not isinstance(final(model), sf.CoxRegressor | sf.AalenAdditiveRegressor)
     survives(model, *data.draw(hostile_samples(intervals, entry=True)))

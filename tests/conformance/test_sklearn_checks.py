@@ -11,7 +11,7 @@ from sklearn.utils.estimator_checks import check_estimator
 import sksurv_fr as sf
 from sksurv_fr import outcome
 
-from ..estimators import ARGUMENTS, CLASSES, FOLDED, as_outcome, build
+from ..estimators import ARGUMENTS, CLASSES, as_outcome, build
 
 
 def to_outcome(model, y):
@@ -53,7 +53,11 @@ CROSS_FITTED = dict.fromkeys(
     "fit_transform is cross-fitted, so it differs from transform on purpose",
 )
 EXPECTED_FAILURES = {
-    **dict.fromkeys(FOLDED, dict.fromkeys(WEIGHTS, "repeated rows fall in different folds")),
+    sf.BoostedHazardRegressor: dict.fromkeys(WEIGHTS, "repeated rows fall in different folds"),
+    sf.CauseSpecific: {
+        **dict.fromkeys(WEIGHTS, "with more columns than rows there is no optimum"),
+        "check_complex_data": "y is read first, and refused first",
+    },
     sf.CoxRegressor: dict.fromkeys(WEIGHTS, "Efron's ties follow R, not repeated rows"),
     sf.FineGrayRegressor: dict.fromkeys(WEIGHTS, "with more columns than rows there is no optimum"),
     sf.PHRegressor: dict.fromkeys(WEIGHTS, "with more columns than rows there is no optimum"),

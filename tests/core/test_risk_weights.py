@@ -12,14 +12,15 @@ import sksurv_fr as sf
 from sksurv_fr import datasets
 from sksurv_fr.outcome import right_censored
 from sksurv_fr.outcome._record import read_outcome
-from sksurv_fr.semiparametric._partial_likelihood import PartialLikelihood
+from sksurv_fr.semiparametric._partial_likelihood import PartialLikelihood, evaluate
 
-from ..data import column
+from ..data import column, few_events
 
 LATE = right_censored([1, 2, 3, 4, 5, 6, 8, 9], [1, 1, 1, 1, 1, 0, 1, 0], entry=[0] * 6 + [7, 7])
 
 
 @pytest.mark.parametrize("outlier", [100, 1e4, 1e8])
+@few_events
 def test_a_late_row_of_high_risk(outlier):
     X = column([1, 0, 1, 0, 1, 0, outlier, 0])
     model, early = sf.CoxRegressor().fit(X, LATE), sf.CoxRegressor().fit(X[:6], LATE[:6])
@@ -100,7 +101,8 @@ def test_start_stop_rows_against_log_sum_exp(seed, size, ties):
     X[:, 0] += size * (rng.normal(size=50) * (rng.random(50) < 0.15) + strata)
 
     coef = rng.normal(size=2)
-    actual = PartialLikelihood(read_outcome(y, weight), strata, ties).evaluate(X, coef)
+    data = PartialLikelihood(read_outcome(y, weight), strata, ties)
+    actual = evaluate(data, data.parts(X), coef)
     for ours, expected in zip(actual, brute_force(X, y, strata, weight, coef, ties), strict=True):
         assert_allclose(ours, expected, rtol=1e-7, atol=1e-8 * size**2)
 

@@ -18,6 +18,8 @@ GBSG, Y = datasets.load_gbsg()
 @pytest.mark.filterwarnings("ignore:1 of 15 candidates failed.*\\n.*piecewise_exponential")
 def test_a_search_over_all_families_on_each_data_set(name, estimator):
     X, y = getattr(datasets, name)()
+    if "cause" in y.dtype.names:
+        X, y = X[["age", "sex"]], sf.outcome.right_censored(y["time"], y["event"])
     X = X.iloc[:, -2:] if X.shape[1] else np.arange(len(y))[:, None] % 2
     search = sf.InformationCriterionSearch(estimator(), {"distribution": NAMES}).fit(X, y)
     table = search.results_

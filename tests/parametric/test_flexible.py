@@ -163,3 +163,16 @@ def test_no_failure_gives_the_one_sided_bound():
 def test_refusals(model, message):
     with pytest.raises(ValueError, match=message):
         model.fit(None, right_censored([1, 1, 1, 2, 2, 3]))
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+@pytest.mark.parametrize("hidden", [False, True])
+def test_a_mixture_is_found_even_if_the_pilot_rows_have_none(hidden):
+    time = np.random.default_rng(0).weibull(1.2, 40_000)
+    time[1::4] *= 1 + 20 * hidden  # the pilot takes every fourth row, from the first
+    model, plain = (
+        sf.ParametricSurvival(f).fit(None, right_censored(time))
+        for f in ("exponential_mixture", "exponential")
+    )
+    assert model.converged_ == hidden
+    assert model.log_likelihood_ > plain.log_likelihood_ + (1000 if hidden else -1e-4)

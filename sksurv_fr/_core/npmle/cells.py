@@ -34,7 +34,7 @@ class Cells:
         entry = np.empty(0) if record.entry is None else record.entry
         times, rank = rank_times(np.concatenate([record.left, record.right[wide], entry]))
         left, entered = rank[:n], rank[n + len(wide) :]
-        right = left.copy()
+        right = left.astype(np.int32)
         right[wide] = rank[n : n + len(wide)]
         exact = record.event & (left == right)
 
@@ -44,7 +44,7 @@ class Cells:
         is_cell = point.copy()
         is_cell[1:] |= closes[1:] & opens[:-1]
         ends = np.flatnonzero(is_cell)
-        through = np.cumsum(is_cell)
+        through = np.cumsum(is_cell, dtype=np.int32)
         first = through[left] - exact
         if times[0] == 0 and point[0]:  # a left-censored event may have come at time zero
             first[wide[left[wide] == 0]] = 0
@@ -54,5 +54,5 @@ class Cells:
             begin=through[entered] if len(entry) else None,
             first=first,
             stop=through[right],
-            risk_sets=RiskSets(times, right, entered if len(entry) else None),
+            risk_sets=RiskSets(times, right, entered.copy() if len(entry) else None),
         )

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from ..._inputs import Array
+from ..._numerics.blocks import row_blocks
 from ..._numerics.ranges import exact_range_sums, range_sums
 from ..._numerics.sums import dot, running_count, running_total, sum_by
 from .cells import Cells
@@ -37,13 +38,14 @@ class Problem:
         self.free = held
         self.n = int(held.sum())
         position = running_count(held)
-        self.survived = position[cells.first]
+        self.survived = position.astype(np.int32)[cells.first]
         self.begin = None if cells.begin is None else position[cells.begin]
         stop = position[cells.stop]
         single = uncertain & (stop - self.survived == 1)
         self.n_single = int(single.sum())
         self.rows = np.concatenate([np.flatnonzero(single), np.flatnonzero(uncertain & ~single)])
-        self.first, self.stop = self.survived[self.rows], stop[self.rows]
+        self.first, self.stop = self.survived[self.rows].astype(np.intp), stop[self.rows]
+        self.rows = self.rows.astype(np.int32)
         self.row_weight, self.weight = weight, weight[self.rows]
         self.total_weight = float(weight.sum())
         self.risk: Array | None = None
@@ -94,7 +96,7 @@ class State:
     def height(self) -> Array:
         return running_total(self.increments)
 
-    @cached_property
+    @property
     def within(self) -> Array:
         """The hazard that each event's interval holds."""
         problem, k = self.problem, self.problem.n_single
@@ -106,14 +108,15 @@ class State:
     @cached_property
     def odds(self) -> Array:
         """The odds against an event in each interval."""
-        return 1 / np.expm1(self.within)
+        odds = self.within
+        return np.reciprocal(np.expm1(odds, out=odds), out=odds)
 
     @cached_property
     def value(self) -> float:
         problem = self.problem
         return -dot(problem.weight, np.log1p(self.odds)) - dot(problem.exposure, self.increments)
 
-    @cached_property
+    @property
     def slopes(self) -> Array:
         slopes = self.problem.weight * self.odds
         return slopes if self.problem.risk is None else slopes * self.problem.risk
@@ -135,8 +138,11 @@ class State:
     def information(self, keep: Array) -> Information:
         """Give the information on the kept cells."""
         problem, position = self.problem, running_count(keep)
-        ranges = position[problem.first], position[problem.stop]
-        return Information(np.zeros(position[-1]), *ranges, self.curvatures)
+        curvatures, k = self.curvatures, problem.n_single
+        single = sum_by(problem.first[:k], problem.n, curvatures[:k])[keep]
+        return Information(
+            single, position[problem.first[k:]], position[problem.stop[k:]], curvatures[k:]
+        )
 
     @cached_property
     def _excess(self) -> float:
@@ -150,8 +156,11 @@ class State:
     @cached_property
     def gap(self) -> float:
         """Bound the distance to the maximum by duality, with the odds scaled to be feasible."""
-        dual = self.odds / max(self._excess, 1e-300)
-        conjugate = special.xlogy(dual, dual) - (1 + dual) * np.log1p(dual)
-        large = dual > 1e3  # where that form cancels
-        conjugate[large] = -np.log1p(dual[large]) - dual[large] * np.log1p(1 / dual[large])
-        return max(dot(self.problem.weight, conjugate) - self.value, 0.0)
+        total = 0.0
+        for block in row_blocks(len(self.odds)):
+            dual = self.odds[block] / max(self._excess, 1e-300)
+            conjugate = special.xlogy(dual, dual) - (1 + dual) * np.log1p(dual)
+            large = dual > 1e3  # where that form cancels
+            conjugate[large] = -np.log1p(dual[large]) - dual[large] * np.log1p(1 / dual[large])
+            total += dot(self.problem.weight[block], conjugate)
+        return max(total - self.value, 0.0)

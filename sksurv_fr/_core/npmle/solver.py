@@ -17,7 +17,7 @@ _WANTING = 1 + 1e-13  # pull over exposure, above which a cell should have mass
 _UNWANTED = 1e-6  # and how far below one, for it to have none
 _TRACE = 1e-13  # a share of the hazard that is only rounding
 _HARMLESS = 1e-9  # relative loss of likelihood that pruning may cause
-_STEP_PRECISION = 1e-5  # of the linear solves within a Newton step
+_STEP_PRECISION, _ROUGH_STEP = 1e-4, 1e-2  # of the linear solves within a Newton step
 _SWAPS, _MOST_STALLS = 4, 5
 
 
@@ -29,10 +29,11 @@ def _em_step(state: State) -> State:
     survivors = problem.exposure
     if len(first):
         survival = np.exp(-state.height)
-        spread = (state.slopes[k:] + problem.weight[k:]) / survival[first]
+        slopes = state.slopes[k:]
+        spread = (slopes + problem.weight[k:]) / survival[first]
         share = np.maximum(range_sums(first, stop, problem.n, spread), 0.0)
         events += share * survival[:-1] * -np.expm1(-state.increments)
-        later = share * survival[1:] - range_sums(first, stop, problem.n, state.slopes[k:])
+        later = share * survival[1:] - range_sums(first, stop, problem.n, slopes)
         survivors = survivors + np.maximum(later, 0.0)
     increments = np.log1p(events / survivors)
     return State(problem, increments) if np.isfinite(increments).all() else state
@@ -124,25 +125,33 @@ def _newton_step(state: State) -> State:
 
 
 def _newton_on(state: State, chosen: Array) -> State:
+    return _line_search(state, _newton_target(state, chosen)) or _minorant_step(state)
+
+
+def _newton_target(state: State, chosen: Array) -> Array:
     """Maximise the quadratic model on some cells, keeping their increments non-negative."""
+    # Far from the maximum, a rough step does as well.
+    rtol = float(
+        np.clip(state.rough_gap / state.problem.total_weight, _STEP_PRECISION, _ROUGH_STEP)
+    )
     information = state.information(chosen)
     now, gradient = state.increments[chosen], state.gradient[chosen]
     free = np.ones(len(now), dtype=bool)
     for attempt in range(30):
         step = np.where(free, 0.0, -now)
         if free.any():
-            remainder = gradient - information.times(step)
-            step[free] = information.restrict(free).solve(remainder[free], rtol=_STEP_PRECISION)
+            remainder = gradient - information.times(step) if step.any() else gradient
+            step[free] = information.restrict(free).solve(remainder[free], rtol=rtol)
         # Swap cells in and out at first; later only out, which cannot cycle.
         wanted = free & (now + step > 0)
-        if attempt < _SWAPS:
+        if attempt < _SWAPS and not free.all():
             wanted |= ~free & (gradient > information.times(step))
         if np.array_equal(wanted, free):
             break
         free = wanted
     target = np.zeros(state.problem.n)
     target[chosen] = np.maximum(now + step, 0.0)
-    return _line_search(state, target) or _minorant_step(state)
+    return target
 
 
 _STEPS: dict[str, Callable[[State], State]] = {
