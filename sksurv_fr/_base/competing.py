@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from .._inputs import Array
 from .._inputs.arguments import check_times
-from ..outcome._record import Record, check_cause
+from ..outcome._causes import check_cause
+from ..outcome._record import Record
 from .helpers import fitted_rows
 from .protocol import CompetingHooks
 

@@ -19,7 +19,8 @@ from .._inputs import Array
 from .._inputs.arguments import check_times
 from .._inputs.labels import encode_labels
 from ..nonparametric._counting import CountingEstimator
-from ..outcome._record import Record, read_causes
+from ..outcome._causes import read_causes
+from ..outcome._record import Record
 from ..outcome._ties import just_after
 
 

@@ -25,7 +25,8 @@ from .._inputs.columns import pack
 from .._numerics.blocks import on_grid, row_blocks
 from .._numerics.sums import ratio, running_total, spaced
 from ..distributions._numerics import time_reaching
-from ..outcome._record import Record, read_causes
+from ..outcome._causes import read_causes
+from ..outcome._record import Record
 
 _MOST_STEPS = 10_000
 

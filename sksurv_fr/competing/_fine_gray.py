@@ -16,7 +16,8 @@ from .._core.smoothing import Knots, PiecewiseHazard
 from .._inputs import Array
 from .._numerics.blocks import on_grid
 from .._numerics.newton import Optimum
-from ..outcome._record import Record, check_cause, read_causes
+from ..outcome._causes import check_cause, read_causes
+from ..outcome._record import Record
 from ..outcome._ties import distinct_times, just_after
 from ..semiparametric import CoxRegressor
 from ._subdistribution import Subdistribution

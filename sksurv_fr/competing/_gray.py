@@ -13,7 +13,7 @@ from .._numerics.inference import chi_square
 from .._numerics.sums import from_here_on, ratio, running_total
 from ..compare._groups import Groups
 from ..compare._results import RankResult
-from ..outcome._record import check_cause, read_causes
+from ..outcome._causes import check_cause, read_causes
 
 
 def _one_stratum(groups: Groups, cause: Any, rho: float) -> tuple[Array, Array, Array, Array]:

@@ -34,7 +34,8 @@ from .._inputs.tables import (
     take_rows,
 )
 from .._numerics.sums import rows_by_code
-from ..outcome._record import Record, check_cause
+from ..outcome._causes import check_cause
+from ..outcome._record import Record
 from ..outcome._ties import distinct_times
 
 

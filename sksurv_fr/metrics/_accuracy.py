@@ -8,7 +8,7 @@ from scipy.integrate import trapezoid
 
 from .._inputs import Array
 from .._inputs.arguments import check_times
-from ..outcome._record import read_for_cause
+from ..outcome._causes import read_for_cause
 from ._inputs import read_predictions, read_survival, undefined
 from ._weights import statuses
 

@@ -13,7 +13,7 @@ from .._core.limits import normal_quantile, survival_limits
 from .._core.npmle.estimate import Estimate
 from .._inputs.arguments import check_count, check_number, check_times
 from .._numerics.sums import rows_by_code
-from ..outcome._record import read_for_cause
+from ..outcome._causes import read_for_cause
 from ..outcome._ties import just_after
 from ._inputs import quantile_bins, read_survival, undefined
 

@@ -14,7 +14,8 @@ from .._inputs.arguments import check_horizon
 from .._inputs.labels import encode_labels
 from .._numerics.inversions import larger_before
 from .._numerics.sums import dot, max_by, running_total, sort_with_order
-from ..outcome._record import Record, read_for_cause
+from ..outcome._causes import read_for_cause
+from ..outcome._record import Record
 from ..outcome._ties import distinct_times, just_after, just_before, rank_times
 from ._inputs import read_predictions, undefined
 from ._weights import event_weights

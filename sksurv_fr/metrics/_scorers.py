@@ -20,7 +20,8 @@ from .._inputs import Array
 from .._inputs.arguments import check_choice, check_times
 from .._inputs.tables import as_frame
 from .._numerics.sums import weighted_quantiles
-from ..outcome._record import read_for_cause, read_outcome
+from ..outcome._causes import read_for_cause
+from ..outcome._record import read_outcome
 from ..outcome._ties import distinct_times
 from ..semiparametric import CoxRegressor
 from ._accuracy import brier_score, integrated_brier_score, time_dependent_auc

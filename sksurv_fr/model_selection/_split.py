@@ -12,7 +12,7 @@ from .._inputs import Array
 from .._inputs.arguments import check_count
 from .._inputs.errors import same_length
 from .._inputs.tables import count_rows
-from ..outcome._record import read_any
+from ..outcome._causes import read_any
 
 
 class StratifiedSurvivalKFold(BaseCrossValidator):

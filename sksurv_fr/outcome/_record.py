@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._inputs import Array
-from .._inputs.columns import as_causes, as_flags, as_numbers, as_status
+from .._inputs.columns import as_flags, as_numbers, as_status
 from .._inputs.errors import name_rows, refuse, refuse_lazy, same_length
 from .._inputs.tables import as_frame
 from .._numerics.sums import dot
@@ -170,7 +170,7 @@ class Record:
             raise ValueError(f"{method} needs at least one event, but every row of y is censored.")
 
 
-def _fields(y: Any) -> dict[str, Any]:
+def fields_of(y: Any) -> dict[str, Any]:
     """Find the columns of an outcome, under lower-case names."""
     refuse_lazy(y)
     if y is None:
@@ -323,7 +323,7 @@ def _weigh(left: Array, right: Array, entry: Array | None, sample_weight: Any) -
 
 def read_outcome(y: Any, sample_weight: Any = None, *, allow_negative: bool = False) -> Record:
     """Check an outcome and its weights."""
-    fields = _fields(y)
+    fields = fields_of(y)
     names = set(fields) - {"entry"}
     if names == {"time", "event"}:
         left, right = _read_right_censored(fields, allow_negative)
@@ -337,52 +337,9 @@ def read_outcome(y: Any, sample_weight: Any = None, *, allow_negative: bool = Fa
     return _weigh(left, right, entry, sample_weight)
 
 
-def read_causes(y: Any, sample_weight: Any = None) -> Record:
-    """Check competing risks. An ordinary outcome has one cause."""
-    fields = _fields(y)
-    if "cause" not in fields:
-        record = read_outcome(y, sample_weight)
-        record.require_right_censored(
-            "A method for competing risks", "Turnbull or PHRegressor on one cause"
-        )
-        return record
-    cause = as_causes(fields.pop("cause"))
-    if "event" not in fields and cause.dtype.kind == "U":
-        raise ValueError("y does not say which rows are censored: build it with outcome.competing.")
-    fields.setdefault("event", cause != 0)
-    record = read_outcome(
-        pd.DataFrame({name: np.asarray(column) for name, column in fields.items()}), sample_weight
-    )
-    return replace(record, cause=record.align(cause, "cause"))
-
-
-def read_for_cause(y: Any, sample_weight: Any, cause: Any) -> Record:
-    """Check an ordinary outcome or, given a cause, competing risks."""
-    if cause is None:
-        return read_outcome(y, sample_weight)
-    record = read_causes(y, sample_weight)
-    if record.cause is None or isinstance(cause, str) != (record.cause.dtype.kind == "U"):
-        check_cause(cause, record.causes())
-    elif not record.due_to(cause).any():  # a fold may lack a rare cause
-        warnings.warn(f"y has no event of cause {cause!r}, only {record.causes()}.", stacklevel=3)
-    return record
-
-
-def read_any(y: Any) -> Record:
-    """Check an outcome, with or without competing risks."""
-    return read_causes(y) if "cause" in _fields(y) else read_outcome(y)
-
-
-def check_cause(cause: Any, known: Any) -> int:
-    """Give the position of a cause among those known."""
-    if np.ndim(cause) or cause not in list(known):
-        raise ValueError(f"`cause` must be one of {np.asarray(known).tolist()}; got {cause!r}.")
-    return list(known).index(cause)
-
-
 def read_pairs(y: Any, sample_weight: Any = None) -> tuple[Record, Record]:
     """Check paired lifetimes, and give one record for each member."""
-    fields = _fields(y)
+    fields = fields_of(y)
     if set(fields) != _PAIRED:
         raise ValueError(
             "y must hold pairs: build it with outcome.paired(time1, event1, time2, event2). "
@@ -398,7 +355,7 @@ def read_pairs(y: Any, sample_weight: Any = None) -> tuple[Record, Record]:
 
 def read_mixed(y: Any, sample_weight: Any = None) -> tuple[Record, Array]:
     """Check mixed censoring: a record of the times, and which rows have status 2."""
-    fields = _fields(y)
+    fields = fields_of(y)
     if set(fields) != _MIXED:
         record = read_outcome(y, sample_weight)
         record.require_right_censored("PatileaRolin", "Turnbull, or outcome.mixed_censored")

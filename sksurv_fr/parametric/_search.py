@@ -17,6 +17,7 @@ from ._model import Model, Samples
 
 _BRIEFLY = 40  # iterations from a speculative start
 _CREEP = 0.02  # a gain in log-likelihood that only brings a smaller family nearer
+_MANY_EVENTS = 1000
 _SHRUNK = 30  # how many times smaller than that of the log times the spread of errors has become
 
 
@@ -44,6 +45,15 @@ def log_time_moments(record: Record, *, events_only: bool) -> tuple[float, float
     mean = np.average(logs, weights=weight)
     spread = np.sqrt(np.average((logs - mean) ** 2, weights=weight))
     return float(mean), float(spread) if spread > 1e-6 else 1.0
+
+
+def _creeping(values: list[float], floor: float) -> bool:
+    """Whether small gains shrink steadily towards the floor. Near a maximum they collapse."""
+    if len(values) < 3:
+        return False
+    earlier, gain = np.diff(values[-3:])
+    steady = 0.15 * earlier < gain < min(_CREEP, 0.7 * earlier)
+    return bool(steady and gain**2 / (earlier - gain) < 1.1 * (floor - values[-1]))
 
 
 @dataclass(frozen=True)
@@ -75,17 +85,13 @@ class Search:
         sample, events = self.sample, self.sample.record.event_weight
         penalty = self.penalty.extend(model.held)
         exact = partial(sample.evaluate, model)
-        values = [-np.inf]
+        values: list[float] = []
 
         def hopeless(point: Array, at: Evaluation) -> bool:
             values.append(at.value - penalty(point))
-            gain, below = values[-1] - values[-2], floor - values[-1]
-            creeping = (
-                len(values) > 3
-                and below > 0
-                and gain < min(_CREEP, 0.7 * (values[-2] - values[-3]))
+            return (events > _MANY_EVENTS and _creeping(values, floor)) or self.interpolates(
+                model, point, at
             )
-            return bool(creeping and gain > below / 2) or self.interpolates(model, point, at)
 
         if self.solver == "newton":
             return maximize(

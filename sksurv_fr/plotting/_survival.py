@@ -16,7 +16,7 @@ from ..competing import AalenJohansen
 from ..compose import ByGroup
 from ..inspection._standardized import Standardized
 from ..nonparametric import FlemingHarrington, NelsonAalen
-from ..outcome._record import check_cause
+from ..outcome._causes import check_cause
 from ._at_risk import AtRiskTable
 from ._series import Series, find_series, labels_for, observed_curves
 from ._style import (

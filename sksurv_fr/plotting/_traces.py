@@ -12,7 +12,7 @@ from .._core.risk_sets import Counts
 from .._inputs import Array
 from ..competing import AalenJohansen
 from ..nonparametric import KaplanMeier, LifeTable, Turnbull
-from ..outcome._record import check_cause
+from ..outcome._causes import check_cause
 from ._series import Series
 from ._style import thin
 

@@ -9,7 +9,7 @@ from .._core.risk_sets import RiskSets
 from .._inputs import Array
 from .._inputs.arguments import check_times
 from .._numerics.sums import ratio, running_total
-from ..outcome._record import read_for_cause
+from ..outcome._causes import read_for_cause
 from ..outcome._ties import just_after
 
 

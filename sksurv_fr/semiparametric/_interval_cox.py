@@ -13,6 +13,7 @@ from .._core.curve import warn_if_degenerate
 from .._core.design import independent_columns
 from .._core.fingerprint import Fingerprint
 from .._core.influence import sandwich
+from .._core.limits import NoErrors
 from .._core.npmle.cells import Cells
 from .._core.npmle.estimate import Estimate
 from .._core.npmle.problem import Problem, State
@@ -251,6 +252,23 @@ class IntervalCoxRegressor(ProportionalHazardsModel):
 
     def _objective(self, rows: Array, record: Record) -> tuple[Objective, Array]:
         return _ProfileLikelihood(record, self._design.standardize(rows)), self._point
+
+    def _check_steps(self) -> None:
+        """The baseline's steps are far from independent, so their variances alone will not do."""
+        if self._baselines.curves.information is None:
+            raise NoErrors(
+                "This fit knows its error only at one time, from "
+                "the origin: refit it without `cluster`."
+            )
+
+    def _error_since(self, rows: Array, start: Array, times: Array) -> Array:
+        self._check_steps()
+        return super()._error_since(rows, start, times)
+
+    def _variance_of(self, rows: Array, times: Array, weights: Array) -> float:
+        if len(times) > 1:
+            self._check_steps()
+        return super()._variance_of(rows, times, weights)
 
     def _scores(self, rows: Array, record: Record, point: Array) -> Array:
         profile = _ProfileLikelihood(record, self._design.standardize(rows))

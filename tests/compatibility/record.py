@@ -68,6 +68,10 @@ def answers(model, X, y):
 def _models():
     yield from ((cls.__name__, build(cls)) for cls in CLASSES)
     yield "CoxRegressor-strata", sf.CoxRegressor(strata="placebo")
+    yield "CoxRegressor-formula", sf.CoxRegressor(formula="C(placebo) + bs(wave, df=3)")
+    yield "AFTRegressor-offset", sf.AFTRegressor(offset="wave", fixed={"shape": 1.5})
+    yield "PHRegressor-spline", sf.PHRegressor(distributions.Spline(2))
+    yield "family-cure", sf.ParametricSurvival(distributions.Cure())
     yield from ((f"family-{name}", sf.ParametricSurvival(name)) for name in distributions.NAMES)
 
 
