@@ -75,7 +75,7 @@ GROWTH = [
     ],
     ("generalized-logrank", "visits", 5, 10**6),
 ]
-MOST_RUNS, PATIENCE = 41, 10
+MOST_RUNS, PATIENCE = 41, 3
 
 
 def load(workload, n):

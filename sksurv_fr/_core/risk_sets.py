@@ -160,7 +160,7 @@ class RiskSets:
         slots += codes
         slots *= 2
         slots += record.event
-        both = sum_by(slots, 2 * size, record.weight)
+        both = np.bincount(slots, None if record.unweighted else record.weight, 2 * size) * 1.0
         change = both[::2] + both[1::2]
         if self.enter is not None:
             change -= sum_by(self.enter * k + codes, size, record.weight)

@@ -8,6 +8,7 @@ from scipy.interpolate import CubicSpline
 from . import Array
 
 _CELLS = 2**17
+_NARROW, _STACK = 32, 512
 
 
 def row_blocks(
@@ -43,7 +44,13 @@ def weighted_gram(X: Array, weight: Array, other: Array | None = None) -> Array:
     """Give X' diag(weight) X, or X' diag(weight) `other`."""
     other = X if other is None else other
     gram = np.zeros((X.shape[1], other.shape[1]))
-    for block in row_blocks(len(X), min(X.shape[1], 64)):
+    # For few columns, a stack of short products runs twice as fast as one long one.
+    stacked = len(X) // _STACK * _STACK if 0 < X.shape[1] == other.shape[1] <= _NARROW else 0
+    for block in row_blocks(stacked, _NARROW // 4):
+        shape = -1, _STACK, X.shape[1]
+        weighted = (X[block] * weight[block, None]).reshape(shape)
+        gram += np.sum(weighted.swapaxes(1, 2) @ other[block].reshape(shape), axis=0)
+    for block in row_blocks(len(X), min(X.shape[1], 64), start=stacked):
         gram += (X[block].T * weight[block]) @ other[block]
     return gram
 

@@ -4,6 +4,7 @@ The parts are blocks in memory, which threads may share out, or the partitions o
 They are added in a fixed order, so the result does not depend on who ran what.
 """
 
+import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -18,6 +19,12 @@ from threadpoolctl import ThreadpoolController  # scikit-learn requires it
 _FAN_IN = 8
 _PART_ROWS, _WIDE = 100_000, 32
 _pools = cache(ThreadpoolController)
+
+
+@cache
+def _threads(n: int, process: int) -> ThreadPoolExecutor:
+    """Keep a pool for each process. A pass is over before new threads would find idle cores."""
+    return ThreadPoolExecutor(n)
 
 
 def add(first: Any, second: Any) -> Any:
@@ -66,8 +73,7 @@ class Parts:
         with _pools().limit(limits=1, user_api="blas"):
             if (n_threads := effective_n_jobs(self.n_jobs or 1)) == 1:
                 return list(map(task, self.items))
-            with ThreadPoolExecutor(n_threads) as pool:  # joblib's would sleep between the passes
-                return list(pool.map(task, self.items))
+            return list(_threads(n_threads, os.getpid()).map(task, self.items))
 
     def map(self, function: Callable[..., Any], *arguments: Any) -> "Parts":
         return Parts(self.collect(function, *arguments), self.n_jobs)

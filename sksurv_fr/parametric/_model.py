@@ -9,6 +9,7 @@ import numpy as np
 from .._core.design import Design
 from .._core.likelihood import Block, log_likelihood, split_by_kind
 from .._inputs import Array
+from .._numerics.blocks import weighted_gram
 from .._numerics.newton import Evaluation
 from .._numerics.parts import Parts
 from ..distributions import Distribution
@@ -153,7 +154,7 @@ class Sample:
                 elif i < k:
                     hessian[:p, p + i] += Z @ (weight * curvature)
                 else:
-                    hessian[:p, :p] += (Z * (weight * curvature)) @ Z.T
+                    hessian[:p, :p] += weighted_gram(Z.T, weight * curvature)
         information, held = (
             -np.triu(hessian) - np.triu(hessian, 1).T,
             p + np.flatnonzero(model.held),

@@ -18,7 +18,7 @@ _PILOT_ROWS = 10_000
 
 
 def pilot_rows(record: Record) -> slice:
-    return slice(None, None, max(1, len(record) // _PILOT_ROWS))
+    return slice(None, None, min(max(1, len(record) // _PILOT_ROWS), 25))
 
 
 def _sample(chunk: Chunk, design: Design) -> Sample:

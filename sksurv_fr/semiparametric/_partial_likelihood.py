@@ -101,7 +101,7 @@ class CoxRows:
     _last: tuple[Array, RiskWeights] | None = None
 
     def eta(self, coef: Array) -> Array:
-        return self.Z @ coef + self.offset
+        return np.dot(self.Z, coef) + self.offset
 
     def _weigh(self, eta: Array) -> RiskWeights:
         return RiskWeights(self.sets, self.at, self.record, eta, self._members)
@@ -139,7 +139,7 @@ class CoxRows:
         risks, weight = self.risks(coef), self.record.weight
         terms = terms * np.exp(np.minimum(risks.shift - shift, 50.0))
         expected = risks.accumulated(*terms)
-        gradient = (weight * (self.record.event - expected)) @ self.Z
+        gradient = np.dot(weight * (self.record.event - expected), self.Z)  # @ would hold the GIL
         return gradient, weighted_gram(
             self.Z, weight * (expected if factor is None else risks.accumulated(*terms * factor))
         )
