@@ -52,7 +52,9 @@ def _creeping(values: list[float], floor: float) -> bool:
     if len(values) < 3:
         return False
     earlier, gain = np.diff(values[-3:])
-    steady = 0.15 * earlier < gain < min(_CREEP, 0.7 * earlier)
+    if max(gain, abs(floor - values[-1])) < 1e-5:  # it has arrived
+        return True
+    steady = 0.1 * earlier < gain < min(_CREEP, 0.7 * earlier)
     return bool(steady and gain**2 / (earlier - gain) < 1.1 * (floor - values[-1]))
 
 
