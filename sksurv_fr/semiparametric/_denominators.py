@@ -11,33 +11,41 @@ from .._numerics.blocks import weighted_gram
 from .._numerics.sums import dot, running_total
 from ._proportional import Baselines
 
+_BATCH = 2**15
+
 
 class EventTimes:
     """The terms of the likelihood's denominator, from the events' count and weight at each time.
 
     Breslow has one term an event time. Efron has one for each tied event, the k-th of d with a
     `fraction` k / d of the tied events already gone from the risk set. Only the `tied` times
-    list their terms.
+    list their terms, a batch at a time, so that memory does not follow the events.
     """
 
     def __init__(self, sets: RiskSets, n_tied: Array, deaths: Array, ties: str):
         self.sets, self.at, self.ties = sets, np.flatnonzero(n_tied), ties
         self.n_tied, self.deaths = n_tied[self.at], deaths[self.at]
         self.tied = np.flatnonzero((self.n_tied > 1) & (ties == "efron"))
-        self.n_terms = self.n_tied[self.tied]
-        self.starts = np.cumsum(self.n_terms) - self.n_terms
-        self.fraction = np.arange(self.n_terms.sum()) - self.spread(self.starts)
-        self.fraction = self.fraction / self.spread(self.n_terms)
+        batch = np.cumsum(self.n_tied[self.tied]) // _BATCH
+        self._batches = np.split(self.tied, np.flatnonzero(np.diff(batch)) + 1)
 
-    def spread(self, values: Array) -> Array:
-        return np.repeat(values, self.n_terms)
+    def terms(self, gone: Array) -> Array:
+        """Sum six functions of each time's terms, each weighing its share of the deaths.
 
-    def collect(self, terms: Array, alone: float = 0.0) -> Array:
-        """Sum each time's terms, each weighing its share of the deaths; a lone one is `alone`."""
-        sums = self.deaths * alone
-        sums[self.tied] = np.add.reduceat(terms, self.starts) * (
-            self.deaths[self.tied] / self.n_terms
-        )
+        `gone` is the events' share of the risk, and r what remains of it. The functions are log r,
+        then fraction ** k / r for k = 0, 1, then fraction ** k / r ** 2 for k = 0, 1, 2.
+        """
+        sums = np.outer([0, 1, 0, 1, 0, 0], self.deaths)
+        for tied in self._batches:
+            n = self.n_tied[tied]
+            starts = np.cumsum(n) - n
+            fraction = (np.arange(n.sum()) - np.repeat(starts, n)) / np.repeat(n, n)
+            remaining = 1 - fraction * np.repeat(gone[tied], n)
+            whole = 1 / remaining
+            part = fraction * whole
+            values = np.log(remaining), whole, part, whole**2, whole * part, part**2
+            sums[:, tied] = [np.add.reduceat(value, starts) for value in values]
+            sums[:, tied] *= self.deaths[tied] / n
         return sums
 
 
@@ -58,6 +66,7 @@ class RiskSums:
     extreme: bool
     tied: Array
 
+    @np.errstate(invalid="ignore")
     def __add__(self, other: "RiskSums") -> "RiskSums":
         both, shifts = (
             (self, other),
@@ -92,18 +101,9 @@ class Denominators:
     def __init__(self, times: EventTimes, sums: RiskSums):
         self.times, self.sums, (self.total, dying) = times, sums, sums.risks
         self.gone = dying / self.total
-        remaining = 1 - times.fraction * times.spread(self.gone[times.tied])
-        logs = dot(times.deaths, np.log(self.total)) + times.collect(np.log(remaining)).sum()
-        self.value = float(sums.own - logs)
-        # once[k] sums fraction**k / remaining over a time's terms; twice[k], over remaining**2.
-        whole = 1 / remaining
-        part = times.fraction * whole
-        self.once = times.collect(whole, 1.0), times.collect(part)
-        self.twice = (
-            times.collect(whole**2, 1.0),
-            times.collect(whole * part),
-            times.collect(part**2),
-        )
+        logs, *terms = times.terms(self.gone)
+        self.value = float(sums.own - dot(times.deaths, np.log(self.total)) - logs.sum())
+        self.once, self.twice = tuple(terms[:2]), tuple(terms[2:])
 
     def _combine(self, factors: tuple[Array, ...]) -> Array:
         """Give each time's mean covariates times one factor, less its events' times another."""
