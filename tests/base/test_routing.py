@@ -42,6 +42,8 @@ def test_wrappers_take_clusters(inner):
 @pytest.mark.parametrize("position", [0, 1])
 @pytest.mark.parametrize("asker", ["inner", "alias", "outer"])
 def test_requests_of_the_inner_estimator_or_of_the_wrapper_hold(routing, position, asker):
+    if asker == "inner" and sklearn.__version__.startswith("1.6."):
+        pytest.skip("the default scorer of scikit-learn 1.6 does not ask a wrapper's router")
     inner, name = sf.AFTRegressor(), "w" if asker == "alias" else "sample_weight"
     if asker != "outer":
         inner.set_fit_request(sample_weight=name).set_score_request(sample_weight=False)

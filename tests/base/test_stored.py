@@ -46,7 +46,9 @@ def packages_named(model):
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: type(model).__name__)
 def test_a_fresh_fit_stores_arrays_and_our_own_classes_and_a_format(model):
     fitted = clone(model).fit(X, as_outcome(model, Y))
-    trees = {"sklearn", "builtins"} if isinstance(model, sf.BoostedHazardRegressor) else set()
+    trees = (
+        {"sklearn", "_loss", "builtins"} if isinstance(model, sf.BoostedHazardRegressor) else set()
+    )
     assert packages_named(fitted) <= {"sksurv_fr", "numpy", *trees}
     assert fitted.__getstate__()["_sksurv_fr_format"] == FORMAT
     fitted.table_ = X
