@@ -91,7 +91,7 @@ class Predicted:
         )
 
     def tally(self, edges: Array, top: Array) -> tuple[Array, Array]:
-        risk = np.exp(np.minimum(self.eta - top[0 if self.strata is None else self.strata], 0.0))
+        risk = np.exp(np.clip(self.eta - top[0 if self.strata is None else self.strata], -300, 0))
         events, exposure = tally_rows(edges, self.record, risk, self.strata)
         missing = [(0, len(top) - len(events)), (0, 0)]
         return np.pad(events, missing), np.pad(exposure, missing)
