@@ -22,14 +22,10 @@ def product_limit(counts: Counts, variances: Array | None = None) -> Curve:
         )
 
 
-def restricted_mean(
-    curve: Curve, horizon: float, influence: Influence | None = None
-) -> tuple[float, float]:
-    """Give a step curve's area and its variance; without `influence`, steps are independent."""
-    area = float(curve.area(horizon, np.ones(1))[0])
-    if influence is not None:
-        return area, influence.variance_of(curve.area_after(influence.sets.times, horizon))
-    return area, float(curve.area_after(curve.end, horizon) ** 2 @ np.diff(curve.error**2))
+def restricted_mean(curve: Curve, horizon: float) -> tuple[float, float]:
+    """Give the area under a step curve with independent increments, and its variance."""
+    after = curve.area_after(curve.end, horizon)
+    return float(curve.area(horizon, np.ones(1))[0]), float(after**2 @ np.diff(curve.error**2))
 
 
 def hazard_influence(
